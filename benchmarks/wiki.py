@@ -19,12 +19,12 @@ import py7zr
 
 import novelties as nv
 from benchmarks.harness import DATA, Row, alone, seconds
-from novelties.columns import Column, encode
 from novelties.readers import wiki
+from novelties.readers.opening.paths import find_files
 from novelties.readers.options import Options
 from novelties.readers.parsing import parse_file
 from novelties.readers.parts import Part
-from novelties.readers.paths import find_files
+from novelties.support.columns import Column, encode
 
 CHAMORRO = DATA / "wiki/chwiki-pages-meta-history.xml.7z"
 

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import novelties as nv
-from novelties import memory
+from novelties.support import memory
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,9 @@ import polars as pl
 import pytest
 
 import novelties as nv
-from novelties import memory, storage
+from novelties import storage
 from novelties.ensembles import plans
+from novelties.support import memory
 
 MODEL = nv.SemanticUrn(8, 10, 0.5)
 

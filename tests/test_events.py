@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import novelties as nv
-from novelties import columns, memory
+from novelties.support import columns, memory
 from tests.naive import measures as naive
 
 NAMES = ["b", "a", "b", "007", "7"]

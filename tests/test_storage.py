@@ -5,7 +5,8 @@ import polars as pl
 import pytest
 
 import novelties as nv
-from novelties import files, storage
+from novelties import storage
+from novelties.support import files
 
 
 def history():

@@ -10,18 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from novelties import findings, narration, parallel
-from novelties.analysis import Analysis, analyze, check_options
+from novelties.analysis import Analysis, analyze, check_options, narration
 from novelties.errors import InputError
 from novelties.events import Events, require_events
-from novelties.findings import Finding
-from novelties.jit import Array
 from novelties.measures import curves
 from novelties.measures.taylor import Taylor, taylor
-from novelties.plain import plain
 from novelties.plots import Chart, Figure, Result, Series
-from novelties.plots.results import figures_of
-from novelties.provenance import SCHEMA
+from novelties.results import sections
+from novelties.results.provenance import SCHEMA
+from novelties.results.result import figures_of
+from novelties.results.sections import Finding
+from novelties.support import parallel
+from novelties.support.formatting import plain
+from novelties.support.jit import Array
 from novelties.version import __version__
 
 MOST_CURVES = 12
@@ -38,7 +39,7 @@ class Comparison(Result):
     provenance: dict[str, Any]
 
     def __str__(self) -> str:
-        return findings.as_text(self._findings())
+        return sections.as_text(self._findings())
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `novelties compare --json` prints."""
@@ -51,14 +52,14 @@ class Comparison(Result):
         sentences = [narration.TABLE_KEY, *([str(self.taylor)] if self.taylor else [])]
         table = narration.side_by_side(self.histories, "history")
         read = [
-            " ".join([f"{name}:", *findings.reading(one.input, one.provenance)])
+            " ".join([f"{name}:", *sections.reading(one.input, one.provenance)])
             + f" {narration.how_tested(one)}"
             for name, one in self.histories.items()
         ]
         found = [Finding("Side by side", sentences, table, self._figures())]
         if self.warnings:
             found.append(Finding(narration.CAVEATS, self.warnings))
-        return [*found, Finding(findings.READ, read)]
+        return [*found, Finding(sections.READ, read)]
 
     def _methods(self) -> str:
         return narration.methods(list(self.histories.values()))

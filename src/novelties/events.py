@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from novelties import memory
-from novelties.columns import Column, as_series, encode, first_meetings, lookup
 from novelties.errors import InputError, one_of
-from novelties.jit import Array
+from novelties.support import memory
+from novelties.support.columns import Column, as_series, encode, first_meetings, lookup
+from novelties.support.jit import Array
 
 SEQUENCES = ("first", "all")
 NO_MOTHER, ABSENT_MOTHER = -1, -2

@@ -14,8 +14,6 @@ import numpy as np
 import polars as pl
 from polars.io.plugins import register_io_source
 
-from novelties import memory
-from novelties.columns import Column, concatenate, encode
 from novelties.errors import InputError
 from novelties.events import (
     Events,
@@ -27,8 +25,10 @@ from novelties.events import (
     require_events,
     user_column,
 )
-from novelties.files import PathLike, check_writable, escape_formulas, whole_or_nothing
 from novelties.progress import slices
+from novelties.support import memory
+from novelties.support.columns import Column, concatenate, encode
+from novelties.support.files import PathLike, check_writable, escape_formulas, whole_or_nothing
 
 FORMAT_VERSION = 1
 COLUMNS = ("item", "label", "user", "time")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import novelties as nv
-from novelties.inference import checking
+from novelties.inference.fitting import checking
 
 
 def passes(events):

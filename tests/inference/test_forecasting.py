@@ -7,8 +7,8 @@ import pytest
 import novelties as nv
 from benchmarks import forecasts
 from novelties.events import item_column
-from novelties.inference import extrapolation
-from novelties.inference.backtests import backtest
+from novelties.inference.forecasting import extrapolation
+from novelties.inference.forecasting.backtests import backtest
 
 
 def median_error(trials, field="error"):

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import novelties as nv
 from novelties.events import item_column
-from novelties.inference import groups, nearness, urn_likelihood
-from novelties.inference.terms import FINEST, exact_sums, pooled
+from novelties.inference.fitting import group_sizes, nearness, urn_likelihood
+from novelties.inference.fitting.terms import FINEST, exact_sums, pooled
 from tests.naive import likelihood as naive
 
 histories = st.lists(st.integers(0, 7), min_size=2, max_size=60)
@@ -74,7 +74,7 @@ def test_the_semantic_urn(tiny_blocks, seed):
     of_repeats, _, _ = naive.semantic(*coded, fitted.rho_of_repeats or 1e20, 3, eta, 12)
     assert fitted.log_likelihood == pytest.approx(of_repeats, abs=1e-8)
 
-    likelihood = groups.Likelihood(events, FINEST)
+    likelihood = group_sizes.Likelihood(events, FINEST)
     for rho, nu, eta, n0 in ((2, 3, 0.4, 12), (0.7, 5, 0.1, 30)):
         _, of_all, far = naive.semantic(*coded, rho, nu, eta, n0)
         excess = [n0 - likelihood.founders * (nu + 1), nu + 1 - likelihood.size, 1, rho]

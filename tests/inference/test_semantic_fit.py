@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import novelties as nv
-from novelties.inference import nearness
-from novelties.inference.groups import has_the_models_shape
-from novelties.inference.profiles import find_peak
-from novelties.inference.terms import join
+from novelties.inference.fitting import nearness
+from novelties.inference.fitting.group_sizes import has_the_models_shape
+from novelties.inference.fitting.profiles import find_peak
+from novelties.inference.fitting.terms import join
 
 
 def test_eta_comes_back_where_mothers_are_known_and_too_high_where_they_are_not():

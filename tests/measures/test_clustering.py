@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import novelties as nv
-from novelties.columns import Column
 from novelties.measures.tally import Counter, Repeats
+from novelties.support.columns import Column
 from tests.naive import measures as naive
 
 histories = st.lists(st.none() | st.integers(0, 12), min_size=1, max_size=400)

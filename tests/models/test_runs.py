@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import novelties as nv
-from novelties import memory
 from novelties.models import MODELS
+from novelties.support import memory
 
 EXAMPLES = [
     nv.Urn(8, 5, 100),

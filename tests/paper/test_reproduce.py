@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 import novelties as nv
-from novelties.paper import domains, semantics, urns
-from novelties.paper.checks import FAIL, PASS, STATED, Check
+from novelties.paper import domains, regimes, semantics
+from novelties.paper.claims import FAIL, PASS, STATED, Check
 from novelties.paper.crossover import crossover
 from novelties.paper.runs import Lab
 
@@ -42,7 +42,7 @@ def test_the_models_bear_out_the_paper(cli):
 def test_an_urn_that_adds_one_ball_too_many_fails(cli, monkeypatch):
     right = nv.Urn._run
     monkeypatch.setattr(nv.Urn, "_run", lambda urn, *run: right(replace(urn, nu=urn.nu + 1), *run))
-    monkeypatch.setattr(urns, "sections", lambda lab: [urns._regimes(lab)])
+    monkeypatch.setattr(regimes, "sections", lambda lab: [regimes._regimes(lab)])
     monkeypatch.setattr(semantics, "sections", lambda lab: [])
     outcome = cli("reproduce", "--quick", "-o", "paper")
     assert outcome.status == 1

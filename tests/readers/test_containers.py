@@ -22,9 +22,10 @@ import py7zr
 import pytest
 
 import novelties as nv
-from novelties.readers import parsing, sources
-from novelties.readers.paths import find_files
-from novelties.readers.sources import Meter, open_sources, zstd
+from novelties.readers import parsing
+from novelties.readers.opening import sources
+from novelties.readers.opening.paths import find_files
+from novelties.readers.opening.sources import Meter, open_sources, zstd
 from tests.readers.dumps import END, SAMPLE, assert_same, edit, head, read_capped
 
 BOOKS = {"1.txt": b"one two three\n" * 9, "2.txt": b"two four\n" * 9, "10.txt": b"five one\n" * 9}

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import novelties as nv
 from novelties import storage
-from novelties.readers import decoding, sources
+from novelties.readers.opening import decoding, sources
 from novelties.readers.options import Options
-from novelties.readers.tables import dialects
+from novelties.readers.tables.formats import dialects
 from tests.readers.tabular import SAMPLES, as_csv, column, read, read_text, warned, write_table
 
 HEADER = ["time", "user", "item", "label"]

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from novelties.readers.tables import fields, ordering, records
+from novelties.readers.tables import ordering
 from novelties.readers.tables.cells import PADDING
+from novelties.readers.tables.formats import fields, json_scanning
 from tests.naive import tables as naive
 
 PIECES = ["a", "é", "12", "a longer name", " ", '"', '""', "\n", "\r\n", "\r", "\0", "\v", ":"]
@@ -73,7 +74,7 @@ VALUES = st.recursive(
 @given(st.lists(VALUES, max_size=4), st.lists(KEYS, max_size=2), st.integers(1, 30), st.booleans())
 def test_records_equal_their_twin_however_the_blocks_fall(values, path, size, indented):
     text = json.dumps([values, dict.fromkeys(path, values)], indent=1 if indented else None)
-    scanner = records.Scanner([json.dumps(key)[1:-1].encode() for key in path])
+    scanner = json_scanning.Scanner([json.dumps(key)[1:-1].encode() for key in path])
     blocks = [text[start : start + size].encode() for start in range(0, len(text), size)]
     lines = b"".join(scanner.scan(block)[0] for block in blocks).splitlines()
     scanner.finish()

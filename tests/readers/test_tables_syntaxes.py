@@ -12,7 +12,7 @@ import pytest
 import xlsxwriter
 
 import novelties as nv
-from novelties.readers import decoding, sources
+from novelties.readers.opening import decoding, sources
 from tests.readers.tabular import column, read, read_text, warned, write_workbook
 
 

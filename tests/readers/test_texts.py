@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import novelties as nv
-from novelties.readers import decoding
-from novelties.readers.pieces import cut
-from novelties.readers.tokens import PATTERNS
+from novelties.readers.opening import decoding
+from novelties.readers.text.pieces import cut
+from novelties.readers.text.tokens import PATTERNS
 from tests.naive.tokens import tokens
 
 PROSE = "Où est l’été? L'été déçoit; voilà “tout”.\nÇa va très bien à côté.\n"

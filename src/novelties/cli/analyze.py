@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.shared import Output, Paths, Reading, Scheduler, Seed, Shuffles, WhichSequence
+from novelties.cli.flags import Output, Paths, Reading, Scheduler, Seed, Shuffles, WhichSequence
 
 
 def analyze(
@@ -34,7 +34,8 @@ def analyze(
     reading: Reading,
 ) -> None:
     """Measure how fast novelties arrive, and test whether events cluster."""
-    from novelties import analysis, parallel
+    from novelties import analysis
+    from novelties.support import parallel
 
     seed = parallel.concrete_seed(seed)
     analysis.check_options(shuffles, sequence, per_user, pick, orders)

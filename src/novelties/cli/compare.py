@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import PurePath
 
 from novelties.cli import terminal
-from novelties.cli.shared import Output, Paths, Reading, Scheduler, Seed, Shuffles, WhichSequence
+from novelties.cli.flags import Output, Paths, Reading, Scheduler, Seed, Shuffles, WhichSequence
 
 
 def compare(
@@ -24,10 +24,11 @@ def compare(
     file. The options for reading apply to all but saved events, so convert a source first if it
     needs options of its own.
     """
-    from novelties import analysis, comparison, parallel
-    from novelties.readers.paths import find_files
+    from novelties import analysis, comparison
+    from novelties.readers.opening.paths import find_files
     from novelties.readers.saved import is_saved
-    from novelties.readers.texts import titles
+    from novelties.readers.text.prose import titles
+    from novelties.support import parallel
 
     seed = parallel.concrete_seed(seed)
     analysis.check_options(shuffles, sequence)

@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.shared import Paths, Reading, Scheduler, Seed, input_files
+from novelties.cli.flags import Paths, Reading, Scheduler, Seed, input_files
 
 
 def convert(
@@ -27,9 +27,11 @@ def convert(
     If a conversion of several files is interrupted, run it again: it keeps the finished ones in a
     hidden folder beside the output, and removes that at the end.
     """
-    from novelties import files, findings, parallel, provenance, storage
-    from novelties.plain import count
+    from novelties import storage
     from novelties.readers.resuming import SUFFIX
+    from novelties.results import provenance, sections
+    from novelties.support import files, parallel
+    from novelties.support.formatting import count
 
     csv = storage.check_target(output) == ".csv"
     inputs = input_files(paths)
@@ -45,10 +47,10 @@ def convert(
         parts.rmdir()
 
     run = provenance.describe_run(events, {}, None)
-    sentences = findings.reading(provenance.describe_input(events), run)
+    sentences = sections.reading(provenance.describe_input(events), run)
     if "seed" in run["options"]:
         sentences.append(f"The files were joined in the order of seed {run['options']['seed']}.")
-    terminal.show([findings.Finding("What was read", sentences)])
+    terminal.show([sections.Finding("What was read", sentences)])
     for warning in events.origin.get("warnings", []):
         terminal.note(f"Warning: {warning}")
     terminal.say(f"Wrote {count(len(events), 'event')} to {output}")

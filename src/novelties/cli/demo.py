@@ -22,7 +22,9 @@ def demo(
     from pydoc_data.topics import topics
 
     import novelties as nv
-    from novelties import files, findings, narration
+    from novelties.analysis import narration
+    from novelties.results import sections
+    from novelties.support import files
 
     files.check_writable(output, folder=True)
     text, run = output / "python-help.txt", output / "semantic-urn.parquet"
@@ -38,7 +40,7 @@ def demo(
 
     table = narration.side_by_side({"Python's help": prose, "semantic urn": urn}, "history")
     sentence = "In this model of the paper, each novelty opens up a group of related ones."
-    terminal.show([*prose._findings(), findings.Finding("Beside a simulation", [sentence], table)])
+    terminal.show([*prose._findings(), sections.Finding("Beside a simulation", [sentence], table)])
     terminal.say(f"Open the report: {pages[0].resolve()}")
     terminal.say(f"The simulation's is {pages[1].resolve()}")
     terminal.say("Next, try a file of your own: novelties analyze FILE --report page.html")

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.shared import Output, Paths, Reading, Scheduler, Seed
+from novelties.cli.flags import Output, Paths, Reading, Scheduler, Seed
 
 
 def fit(
@@ -26,8 +26,8 @@ def fit(
     reading: Reading,
 ) -> None:
     """Estimate ρ, ν and η by likelihood, and check whether the model fits."""
-    from novelties import parallel
     from novelties.inference import fitting
+    from novelties.support import parallel
 
     seed = parallel.concrete_seed(seed)
     fitting.checked_runs(check, runs)

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.shared import Output, Paths, Reading, Seed
+from novelties.cli.flags import Output, Paths, Reading, Seed
 from novelties.cli.simulate import numeric
 
 
@@ -23,8 +23,8 @@ def forecast(
     reading: Reading,
 ) -> None:
     """Forecast how many distinct items there will be, with a 95% interval."""
-    from novelties import parallel
     from novelties.inference import forecasting
+    from novelties.support import parallel
 
     seed = parallel.concrete_seed(seed)
     total = None if steps is None else forecasting.checked_steps(numeric(steps))

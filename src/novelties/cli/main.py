@@ -23,7 +23,7 @@ from novelties.cli import (
     sweep,
     terminal,
 )
-from novelties.cli.shared import arguments, with_groups
+from novelties.cli.flags import arguments, with_groups
 from novelties.errors import InputError
 from novelties.version import __version__
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 from novelties.cli import terminal
-from novelties.cli.shared import Json, Scheduler, command_line
+from novelties.cli.flags import Json, Scheduler, command_line
 
 
 def _data(help: str) -> Any:
@@ -27,7 +27,8 @@ def reproduce(
     scheduler: Scheduler = None,
 ) -> None:
     """Redraw the paper's figures and check its claims. Exits with 1 if a check fails."""
-    from novelties import paper, parallel
+    from novelties import paper
+    from novelties.support import parallel
 
     with terminal.progress(), parallel.connect(scheduler) as executor:
         result = paper.write_reproduction(

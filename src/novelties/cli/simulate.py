@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from novelties.cli import terminal
-from novelties.cli.shared import Json, Scheduler, Seed
+from novelties.cli.flags import Json, Scheduler, Seed
 from novelties.errors import InputError, one_of, whole_number
 
 if TYPE_CHECKING:
@@ -126,10 +126,11 @@ def simulate(
     Several runs use all cores and go to a folder, one Parquet file each. If that is interrupted,
     run it again: it keeps the finished runs, and replaces any made with other options.
     """
-    from novelties import ensembles, files, parallel, storage
-    from novelties.ensembles.spread import of_one_run
+    from novelties import ensembles, storage
+    from novelties.ensembles.ensemble_result import of_one_run
     from novelties.models.base import checked_steps
-    from novelties.plain import count
+    from novelties.support import files, parallel
+    from novelties.support.formatting import count
 
     kind, given = parameters.given(model, lists=False)
     chosen, length = kind(**given), checked_steps(numeric(steps))

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.shared import Json, Scheduler, Seed
+from novelties.cli.flags import Json, Scheduler, Seed
 from novelties.cli.simulate import ModelName, Parameters, Steps, deliver, numeric
 
 
@@ -31,8 +31,9 @@ def sweep(
     Separate a parameter's values with commas, as in: novelties sweep semantic --rho 8 --nu 5,10
     --eta 0.1,0.3,1 --steps 1e5
     """
-    from novelties import ensembles, files, parallel, storage
-    from novelties.plain import count
+    from novelties import ensembles, storage
+    from novelties.support import files, parallel
+    from novelties.support.formatting import count
 
     kind, grid = parameters.given(model, lists=True)
     csv = output is not None and storage.check_target(output) == ".csv"

@@ -15,7 +15,7 @@ from novelties.progress import Listener, watch
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from novelties.findings import Finding
+    from novelties.results.sections import Finding
 
 _WIDEST = 100
 _SECONDS_BETWEEN_LOG_LINES = 10
@@ -23,7 +23,7 @@ _compiling_was_noted = False
 
 
 def show(found: Sequence[Finding]) -> None:
-    from novelties.findings import as_text
+    from novelties.results.sections import as_text
 
     console = _console(aside=False)
     for finding in found:
@@ -40,7 +40,7 @@ def show_json(document: dict[str, Any]) -> None:
 
 def say(text: str, *, aside: bool = False) -> None:
     """One line of the result, or with `aside`, one that must stay out of a JSON document."""
-    from novelties.plain import visible
+    from novelties.support.formatting import visible
 
     _console(aside).print(visible(text))
 

@@ -15,9 +15,9 @@ from novelties import storage
 from novelties.ensembles.plans import Plan
 from novelties.errors import InputError
 from novelties.events import Events
-from novelties.files import UNFINISHED_SUFFIX
 from novelties.models import Model
-from novelties.plain import count
+from novelties.support.files import UNFINISHED_SUFFIX
+from novelties.support.formatting import count
 
 _NAME = re.compile(r"run-(\d{4}|[1-9]\d{4,})\.parquet")
 _UNREADABLE = (OSError, InputError, pl.exceptions.PolarsError, pl.exceptions.PanicException)

@@ -8,15 +8,15 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from novelties import parallel
 from novelties.ensembles import folders
+from novelties.ensembles.ensemble_result import Ensemble, gather
 from novelties.ensembles.plans import Plan
-from novelties.ensembles.spread import Ensemble, gather
 from novelties.ensembles.summaries import Summary, summarise
 from novelties.errors import whole_number
-from novelties.files import PathLike, check_writable
 from novelties.measures.powerlaw import Window, checked_window
 from novelties.models.base import Model, bytes_needed, checked_steps, require_memory
+from novelties.support import parallel
+from novelties.support.files import PathLike, check_writable
 
 # Measuring a run or reading it back, on top of the run itself.
 _BYTES_PER_STEP = 16

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from novelties.events import Events, item_column, label_column
-from novelties.jit import Array
 from novelties.measures.heaps import heaps_from_births
 from novelties.measures.powerlaw import Window
 from novelties.measures.zipf import zipf
 from novelties.plots import log_spaced
 from novelties.progress import slices
+from novelties.support.jit import Array
 
 # What is measured on each run, and its name in a table for people.
 MEASURES = {

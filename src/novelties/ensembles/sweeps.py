@@ -14,10 +14,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from novelties import parallel
-from novelties.ensembles.plans import Plan
-from novelties.ensembles.running import summaries_of
-from novelties.ensembles.spread import (
+from novelties.ensembles.ensemble_result import (
     Ensemble,
     band_text,
     caveat,
@@ -25,15 +22,18 @@ from novelties.ensembles.spread import (
     gather,
     settings_text,
 )
+from novelties.ensembles.plans import Plan
+from novelties.ensembles.running import summaries_of
 from novelties.ensembles.summaries import MEASURES
 from novelties.errors import InputError, one_of, whole_number
-from novelties.findings import Finding, Table, as_text
 from novelties.measures.powerlaw import Window, checked_window
 from novelties.models import MODELS, Model
 from novelties.models.base import check_names, checked_steps, require_memory
-from novelties.plain import count, number, plain
 from novelties.plots import Chart, Figure, Result, Series
-from novelties.provenance import SCHEMA
+from novelties.results.provenance import SCHEMA
+from novelties.results.sections import Finding, Table, as_text
+from novelties.support import parallel
+from novelties.support.formatting import count, number, plain
 from novelties.version import __version__
 
 _MOST_RUNS = 10**6

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from novelties.jit import Array
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
 from novelties.measures.tally import Repeats, Tally
-from novelties.parallel import generator
-from novelties.plain import plain, visible
 from novelties.plots import Figure, Result, Strips
 from novelties.progress import slices
+from novelties.support.formatting import plain, visible
+from novelties.support.jit import Array
+from novelties.support.parallel import generator
 
 SHOWN = 10
 FEWEST_OCCURRENCES = 5

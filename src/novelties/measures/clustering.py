@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from novelties.columns import Column
 from novelties.measures import nulls
 from novelties.measures.bursts import Bursts, bursts, candidates
 from novelties.measures.entropy import NO_REPEATS, Entropy, entropy_from
 from novelties.measures.intervals import Intervals, intervals_from
 from novelties.measures.significance import NullTest, compare_with_null
 from novelties.measures.tally import Repeats, Tally
+from novelties.support.columns import Column
 
 
 @dataclass(frozen=True, eq=False)

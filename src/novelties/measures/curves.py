@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from novelties.jit import Array
 from novelties.measures.nulls import NULLS
 from novelties.plots import Series
+from novelties.support.jit import Array
 
 Nulls = Mapping[str, Array]  # by name, one row a shuffle
 

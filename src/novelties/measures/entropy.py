@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from novelties.events import Events, clustering_sequence, label_column
-from novelties.jit import Array
 from novelties.measures import curves
 from novelties.measures.tally import Repeats, Tally
-from novelties.plain import count, number, plain
 from novelties.plots import Chart, Figure, Result
+from novelties.support.formatting import count, number, plain
+from novelties.support.jit import Array
 
 BINS_PER_DECADE = 6
 NO_REPEATS = "no label occurs twice"

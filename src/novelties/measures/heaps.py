@@ -9,11 +9,11 @@ import numpy as np
 from scipy.special import gammaln
 
 from novelties.events import Events
-from novelties.jit import Array
 from novelties.measures import powerlaw
 from novelties.measures.powerlaw import Window
-from novelties.plain import number, plain
 from novelties.plots import Chart, Figure, Result, Series, log_spaced
+from novelties.support.formatting import number, plain
+from novelties.support.jit import Array
 
 FEWEST_EVENTS = 30
 _TRUSTED_EVENTS = 1000

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from novelties import memory
-from novelties.columns import Column, encode
 from novelties.errors import whole_number
 from novelties.events import Events, item_column, require_events, user_column
-from novelties.jit import Array, kernel
 from novelties.measures.heaps import Heaps, heaps_from_births
-from novelties.plain import number, plain
 from novelties.plots import Chart, Figure, Result, Series
 from novelties.progress import checkpoint, slices
+from novelties.support import memory
+from novelties.support.columns import Column, encode
+from novelties.support.formatting import number, plain
+from novelties.support.jit import Array, kernel
 
 _BYTES_AN_EVENT = 64
 

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from novelties import memory, parallel
-from novelties.jit import Array, kernel, prefetch
 from novelties.measures.tally import Counter, Repeats, Tally
 from novelties.progress import slices
+from novelties.support import memory, parallel
+from novelties.support.jit import Array, kernel, prefetch
 
 NULLS = ("global", "local", "window")
 FEWEST_FOR_A_VERDICT = 19

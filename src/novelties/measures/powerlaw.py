@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from novelties.columns import Column
 from novelties.errors import InputError, one_of
 from novelties.events import Events, item_column, label_column, require_events
-from novelties.jit import Array
+from novelties.support.columns import Column
+from novelties.support.jit import Array
 
 FIT_POINTS = 50
 

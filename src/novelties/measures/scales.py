@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from novelties.columns import Column
-from novelties.jit import Array
 from novelties.measures import curves, nulls
 from novelties.measures.tally import Repeats
-from novelties.plain import plain
 from novelties.plots import Chart, Figure, Result, Series
+from novelties.support.columns import Column
+from novelties.support.formatting import plain
+from novelties.support.jit import Array
 
 # The sweep costs a dozen nulls, so it takes only the end of a long history.
 MOST_EVENTS = 500_000

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from novelties.jit import Array
 from novelties.measures.curves import band
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
-from novelties.plain import number, plain
+from novelties.support.formatting import number, plain
+from novelties.support.jit import Array
 
 LEVEL = 0.05
 

@@ -11,9 +11,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from novelties.columns import Column, lookup
-from novelties.jit import Array, kernel, leaf, prefetch
 from novelties.progress import SLICE, checkpoint, slices
+from novelties.support.columns import Column, lookup
+from novelties.support.jit import Array, kernel, leaf, prefetch
 
 EXACT_INTERVALS = 100
 _BINS_PER_DECADE = 10

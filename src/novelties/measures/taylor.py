@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from novelties.columns import Column
 from novelties.errors import InputError, whole_number
 from novelties.events import Events, item_column, require_events, user_column
-from novelties.jit import Array, kernel
 from novelties.measures import powerlaw
 from novelties.measures.heaps import distinct_at
-from novelties.plain import number, plain
 from novelties.plots import Chart, Figure, Result, Series, log_spaced
 from novelties.progress import slices
+from novelties.support.columns import Column
+from novelties.support.formatting import number, plain
+from novelties.support.jit import Array, kernel
 
 FEWEST_HISTORIES = 5
 FEWEST_EVENTS = 100

@@ -10,11 +10,11 @@ from scipy.optimize import minimize
 from scipy.special import betaln, digamma, polygamma
 
 from novelties.events import Events
-from novelties.jit import Array
 from novelties.measures import powerlaw
 from novelties.measures.powerlaw import Window
-from novelties.plain import number, plain
 from novelties.plots import Chart, Figure, Result, Series, log_spaced
+from novelties.support.formatting import number, plain
+from novelties.support.jit import Array
 
 FEWEST_ITEMS = 20
 _TRUSTED_ITEMS = 200

@@ -8,11 +8,11 @@ from collections.abc import Collection
 from dataclasses import MISSING, asdict, dataclass, fields
 from typing import Any, ClassVar
 
-from novelties import memory
 from novelties.errors import InputError, whole_number
 from novelties.events import Events
-from novelties.parallel import Seed, concrete_seed
-from novelties.plain import plain
+from novelties.support import memory
+from novelties.support.formatting import plain
+from novelties.support.parallel import Seed, concrete_seed
 
 STAGE = "Simulating"
 

@@ -12,13 +12,13 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from novelties.columns import Column, renumber
 from novelties.events import Events, assemble
-from novelties.jit import Array, kernel, leaf
 from novelties.models.base import STAGE, Model, Theory, real
 from novelties.models.graphs import Graph, as_graph
-from novelties.parallel import generator
 from novelties.progress import slices
+from novelties.support.columns import Column, renumber
+from novelties.support.jit import Array, kernel, leaf
+from novelties.support.parallel import generator
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,9 +15,9 @@ import polars as pl
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from novelties.columns import as_series, encode
 from novelties.errors import InputError, MissingFileError
-from novelties.jit import Array
+from novelties.support.columns import as_series, encode
+from novelties.support.jit import Array
 
 _HEADERS = {
     ("source", "target"),

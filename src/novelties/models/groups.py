@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from novelties import memory
-from novelties.columns import Column, lookup, renumber
 from novelties.errors import InputError, whole_number
 from novelties.events import NO_MOTHER, Events, assemble
-from novelties.jit import Array
 from novelties.models.base import Model, real
 from novelties.models.growth import solve_distinct
 from novelties.progress import SLICE
+from novelties.support import memory
+from novelties.support.columns import Column, lookup, renumber
+from novelties.support.jit import Array
 
 # Keeps the number of any node, group · (ν + 1) + place, within 63 bits.
 _LARGEST_GROUP = 2**31

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import exprel
 
-from novelties.jit import Array
 from novelties.models.base import Theory
+from novelties.support.jit import Array
 
 _HALVINGS = 64
 

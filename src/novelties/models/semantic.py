@@ -13,12 +13,12 @@ import numpy as np
 from numpy.random import Generator
 
 from novelties.events import Events
-from novelties.jit import Array, kernel, leaf, prefetch
 from novelties.models.base import STAGE, Theory
 from novelties.models.groups import GroupedModel, labelled, with_room
 from novelties.models.growth import urn_theory
-from novelties.parallel import generator
 from novelties.progress import slices
+from novelties.support.jit import Array, kernel, leaf, prefetch
+from novelties.support.parallel import generator
 
 # A group's seen members form a chain from `eldest` through `sibling` to `youngest`. Elders have
 # had the most reinforcement, so a draw that follows the chain ends early.

@@ -16,14 +16,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from novelties.columns import Column
 from novelties.errors import InputError, one_of
 from novelties.events import Events, assemble
-from novelties.jit import Array, kernel, leaf, prefetch
 from novelties.models.base import STAGE, Model, Theory, real
 from novelties.models.growth import solve_distinct, urn_theory
-from novelties.parallel import generator
 from novelties.progress import slices
+from novelties.support.columns import Column
+from novelties.support.jit import Array, kernel, leaf, prefetch
+from novelties.support.parallel import generator
 
 # Each gives `size` values with this mean. The fat tail falls as x^−(2·mean − 1)/(mean − 1) from 1.
 _RANDOM_LAWS: dict[str, Callable[[Generator, float, int], Array]] = {

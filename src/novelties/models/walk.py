@@ -19,15 +19,15 @@ import numpy as np
 import polars as pl
 from numpy.random import Generator
 
-from novelties import memory
 from novelties.errors import InputError
 from novelties.events import Events, require_events
-from novelties.jit import Array, inline, kernel, leaf, prefetch
 from novelties.models.base import STAGE, Theory
 from novelties.models.groups import GroupedModel, labelled, with_room
 from novelties.models.growth import urn_theory
-from novelties.parallel import generator
 from novelties.progress import SLICE, checkpoint, slices
+from novelties.support import memory
+from novelties.support.jit import Array, inline, kernel, leaf, prefetch
+from novelties.support.parallel import generator
 
 # A visited node is number `place` in its clique. `newest[clique]` and `sibling` chain a clique's
 # visited nodes; they hold an item plus 1, so that 0 ends the chain.

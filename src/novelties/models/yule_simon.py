@@ -8,12 +8,12 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from novelties.columns import Column
 from novelties.events import Events, assemble
-from novelties.jit import Array, kernel, prefetch
 from novelties.models.base import STAGE, Model, Theory, real
-from novelties.parallel import generator
 from novelties.progress import slices
+from novelties.support.columns import Column
+from novelties.support.jit import Array, kernel, prefetch
+from novelties.support.parallel import generator
 
 _BLOCK = 1024
 

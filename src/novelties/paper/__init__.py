@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from concurrent.futures import Executor
 
-from novelties import files, parallel
-from novelties.files import PathLike
-from novelties.paper import domains, semantics, urns
+from novelties.paper import domains, regimes, semantics
 from novelties.paper.outcome import Reproduction
 from novelties.paper.runs import Lab
 from novelties.report.figures import write_each
 from novelties.report.page import render
+from novelties.support import files, parallel
+from novelties.support.files import PathLike
 
 
 def reproduce(
@@ -53,7 +53,7 @@ def write_reproduction(
     inputs = [file["name"] for events in histories.values() for file in events.origin["files"]]
     measured = [s for name in paths for s in domains.sections(name, histories.pop(name), lab)]
     result = Reproduction(
-        [*urns.sections(lab), *semantics.sections(lab), *measured], quick, lab.seed
+        [*regimes.sections(lab), *semantics.sections(lab), *measured], quick, lab.seed
     )
 
     if command is None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from novelties.analysis import Analysis
 from novelties.events import Events, item_column, subset
-from novelties.paper.checks import Check, Section
+from novelties.paper.claims import Check, Section
 
 
 class Book(NamedTuple):

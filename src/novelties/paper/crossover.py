@@ -6,9 +6,9 @@ import numpy as np
 
 from novelties.events import Events
 from novelties.measures.zipf import zipf
-from novelties.paper.checks import Check, Section
-from novelties.plain import number
+from novelties.paper.claims import Check, Section
 from novelties.plots import Chart, Series
+from novelties.support.formatting import number
 
 _HEADING = "The crossover in a corpus"
 _FIRST_RANK = 10  # the few commonest words follow no law

@@ -8,19 +8,21 @@ from functools import partial
 
 import polars as pl
 
-from novelties import findings, narration, parallel, readers
-from novelties.analysis import Analysis, analyze
+from novelties import readers
+from novelties.analysis import Analysis, analyze, narration
+from novelties.analysis.people import pick_users
 from novelties.comparison import overlays
 from novelties.errors import InputError
 from novelties.events import Events
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
 from novelties.measures.zipf import rank_plot
 from novelties.paper import books
-from novelties.paper.checks import Check, Section, renamed
+from novelties.paper.claims import Check, Section, renamed
 from novelties.paper.crossover import crossover
 from novelties.paper.runs import Lab
-from novelties.people import pick_users
-from novelties.plots.results import figures_of
+from novelties.results.result import figures_of
+from novelties.results.sections import reading
+from novelties.support import parallel
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ def _pooled(name: str, analysis: Analysis, smaller: str | None) -> Section:
         figures += figures_of(result)[:1]
     sentences = [
         f"The panels of Figures 1 and 2. {narration.totals(analysis)}",
-        " ".join(findings.reading(analysis.input, analysis.provenance)),
+        " ".join(reading(analysis.input, analysis.provenance)),
         narration.how_tested(analysis),
         *analysis.warnings,
     ]

@@ -9,12 +9,12 @@ from typing import Any
 
 import polars as pl
 
-from novelties.findings import Finding, Table, as_text
-from novelties.paper.checks import FAIL, PASS, STATED, Check, Section
-from novelties.plain import count, number, plain
+from novelties.paper.claims import FAIL, PASS, STATED, Check, Section
 from novelties.plots import Figure, Result
-from novelties.provenance import SCHEMA
 from novelties.report.page import Page
+from novelties.results.provenance import SCHEMA
+from novelties.results.sections import Finding, Table, as_text
+from novelties.support.formatting import count, number, plain
 from novelties.version import __version__
 
 _HEADER = ("claim", "paper", "ours", "tolerance", "verdict")

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from novelties import parallel
 from novelties.ensembles import Ensemble, ensemble
-from novelties.jit import Array
 from novelties.models import Model
 from novelties.plots import Chart, Figure, Series
+from novelties.support import parallel
+from novelties.support.jit import Array
 
 PAPER_STEPS = 10**7
 RUNS = 10

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from novelties import parallel
 from novelties.ensembles import Ensemble
 from novelties.ensembles.plans import Plan
 from novelties.events import label_column
@@ -17,10 +16,11 @@ from novelties.measures.clustering import Clustering, clustering
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
 from novelties.measures.significance import LEVEL, compare_with_null
 from novelties.models import GraphWalk, Model, SemanticUrn
-from novelties.paper.checks import Check, Section, renamed
+from novelties.paper.claims import Check, Section, renamed
 from novelties.paper.runs import RUNS, Lab, laws
 from novelties.plots import Chart, Figure, Series
-from novelties.plots.results import figures_of
+from novelties.results.result import figures_of
+from novelties.support import parallel
 
 Setting = tuple[int, int, float]  # ρ, ν, η
 

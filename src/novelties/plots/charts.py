@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from novelties.jit import Array
+from novelties.support.jit import Array
 
 Style = Literal["line", "dashed", "dotted", "points", "diamonds", "marked"]
 

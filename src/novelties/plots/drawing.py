@@ -10,9 +10,9 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from novelties.jit import Array
 from novelties.plots.charts import Chart, Figure, Series, Strips
 from novelties.plots.text import lettering
+from novelties.support.jit import Array
 
 # Near-black, then Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#1a1a1a", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#808080")

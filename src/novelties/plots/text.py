@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib import font_manager
 
-from novelties.plain import visible
+from novelties.support.formatting import visible
 
 BASE_FONT = "DejaVu Sans"
 

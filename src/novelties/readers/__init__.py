@@ -7,18 +7,18 @@ from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
 
-from novelties import parallel
 from novelties.errors import InputError, whole_number
 from novelties.events import Events
-from novelties.files import PathLike
-from novelties.plain import plain
 from novelties.progress import checkpoint
 from novelties.readers.choosing import choose
 from novelties.readers.detection import reader_named
+from novelties.readers.opening.paths import File, find_files
 from novelties.readers.options import Options, flag
 from novelties.readers.parsing import Parsed, parse_file
-from novelties.readers.paths import File, find_files
 from novelties.readers.resuming import parse_resumably
+from novelties.support import parallel
+from novelties.support.files import PathLike
+from novelties.support.formatting import plain
 
 
 def read(

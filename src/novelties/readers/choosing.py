@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 from novelties.errors import InputError
+from novelties.readers.opening.paths import File
 from novelties.readers.options import Options
 from novelties.readers.parsing import Parsed
 from novelties.readers.parts import Part
-from novelties.readers.paths import File
 
 _PAPERWORK = re.compile(r"(?i)(.*[-_ ])?(read[-_ ]?me|licen[cs]e|copying)([-_. ].*)?")
 

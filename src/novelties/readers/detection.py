@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from novelties.errors import one_of
-from novelties.readers import decoding, lines, saved, tables, texts, wiki
+from novelties.readers import saved, tables, wiki
+from novelties.readers.opening import decoding
+from novelties.readers.opening.sources import Source, UnrelatedError
 from novelties.readers.options import Options
 from novelties.readers.parts import Reader
-from novelties.readers.sources import Source, UnrelatedError
+from novelties.readers.text import lines, prose
 
 # The first that recognises a file takes it, so the more particular come first.
 READERS: tuple[Reader, ...] = (
@@ -14,7 +16,7 @@ READERS: tuple[Reader, ...] = (
     wiki.READER,
     tables.READER,
     lines.READER,
-    texts.READER,
+    prose.READER,
 )
 FORMATS = {name: reader for reader in READERS for name in reader.formats}
 

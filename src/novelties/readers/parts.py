@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from novelties.columns import Column
 from novelties.events import Events
-from novelties.jit import Array
+from novelties.readers.opening.sources import EXPANSION, Source
 from novelties.readers.options import Options
-from novelties.readers.sources import EXPANSION, Source
+from novelties.support.columns import Column
+from novelties.support.jit import Array
 
 
 @dataclass(eq=False)

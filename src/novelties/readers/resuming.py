@@ -15,13 +15,13 @@ import numpy as np
 import polars as pl
 from numpy.lib.npyio import NpzFile
 
-from novelties import parallel
-from novelties.columns import Column
-from novelties.files import check_writable, whole_or_nothing
+from novelties.readers.opening.paths import File
 from novelties.readers.options import Options
 from novelties.readers.parsing import Parsed, fingerprint, parse_file
 from novelties.readers.parts import Part
-from novelties.readers.paths import File
+from novelties.support import parallel
+from novelties.support.columns import Column
+from novelties.support.files import check_writable, whole_or_nothing
 from novelties.version import __version__
 
 _FORMAT_VERSION = 1

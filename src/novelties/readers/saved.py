@@ -10,10 +10,10 @@ import polars as pl
 from novelties import storage
 from novelties.errors import InputError
 from novelties.events import Events, assemble, has_labels, item_column, label_column, user_column
-from novelties.readers import decoding
+from novelties.readers.opening import decoding
+from novelties.readers.opening.sources import Source, UnrelatedError
 from novelties.readers.options import Options
 from novelties.readers.parts import Part, Reader, summarise
-from novelties.readers.sources import Source, UnrelatedError
 
 _FAULTS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 _READING = ("format", "rows", "used", "skipped", "files", "options", "ignored", "subset_of")

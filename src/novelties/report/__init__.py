@@ -5,11 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from novelties import files
-from novelties.files import PathLike
 from novelties.report.contents import page_of
 from novelties.report.figures import write_each
 from novelties.report.page import render
+from novelties.support import files
+from novelties.support.files import PathLike
 
 
 def write_report(result: Any, path: PathLike) -> None:

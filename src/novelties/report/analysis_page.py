@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from novelties import narration
-from novelties.analysis import Analysis
+from novelties.analysis import Analysis, narration
 from novelties.comparison import overlays
-from novelties.findings import Finding, Table, in_own_words, nouns
 from novelties.measures.zipf import rank_plot
-from novelties.plain import number
 from novelties.plots import Chart, Figure, Series
-from novelties.plots.results import figures_of
+from novelties.results.result import figures_of
+from novelties.results.sections import Finding, Table, in_own_words, nouns
+from novelties.support.formatting import number
 
 _SHUFFLES = (
     "Chance is measured by reshuffling in three ways. The global shuffle mixes all events. The "

@@ -6,12 +6,11 @@ from dataclasses import fields
 from pathlib import PurePath
 from typing import Any
 
-from novelties import findings
 from novelties.analysis import Analysis
-from novelties.findings import Finding, Table
 from novelties.readers.options import Options
 from novelties.report import analysis_page
 from novelties.report.page import Page
+from novelties.results.sections import READ, Finding, Table, reading, some
 
 # By the result's class: the verb that makes it, and its page's title.
 _VERBS = {
@@ -35,9 +34,9 @@ def page_of(result: Any, command: str | None) -> Page:
     else:
         lead, sections = [], list(result._findings())
     if described is not None:
-        sections = [section for section in sections if section.heading != findings.READ]
-        sentences = findings.reading(described, run) or ["A history given in Python."]
-        sections.append(Finding(findings.READ, sentences, _files(run)))
+        sections = [section for section in sections if section.heading != READ]
+        sentences = reading(described, run) or ["A history given in Python."]
+        sections.append(Finding(READ, sentences, _files(run)))
     elif run["inputs"]:
         sections.append(Finding("Files", [], _files(run)))
     repeat = _python(verb, described, run) if command is None else [command]
@@ -48,7 +47,7 @@ def _subject(described: dict[str, Any] | None, run: dict[str, Any]) -> str:
     names = [PurePath(file["name"]).name for file in run["inputs"]]
     if not names and described and "model" in described:
         return f"A run of the model {described['model']}"
-    return findings.some(names)
+    return some(names)
 
 
 def _files(run: dict[str, Any]) -> Table | None:
@@ -64,10 +63,10 @@ def _python(verb: str, described: dict[str, Any] | None, run: dict[str, Any]) ->
         return f"nv.{function}({', '.join([first, *given])})"
 
     options = dict(run["options"])
-    reading = {f.name: options.pop(f.name) for f in fields(Options) if f.name in options}
+    read = {f.name: options.pop(f.name) for f in fields(Options) if f.name in options}
     lines = ["import novelties as nv"]
     names = [file["name"] for file in run["inputs"]]
     if described is not None and "subset_of" not in described and 0 < len(names) <= _FILES_LISTED:
-        lines.append("events = " + call("read", repr(names if names[1:] else names[0]), reading))
+        lines.append("events = " + call("read", repr(names if names[1:] else names[0]), read))
     subject = "histories" if described is None else "events"
     return [*lines, call(verb, subject, options | {"rng": run["seed"]})]

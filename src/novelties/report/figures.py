@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from novelties import files
-from novelties.files import PathLike
 from novelties.plots import Figure
 from novelties.plots.images import FORMATS, render
 from novelties.progress import checkpoint
+from novelties.support import files
+from novelties.support.files import PathLike
 
 
 def write_each(figures: Sequence[Figure], folder: PathLike, inputs: Sequence[str]) -> list[Path]:

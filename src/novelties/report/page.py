@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import jinja2
 from markupsafe import Markup
 
-from novelties.findings import Finding
-from novelties.plain import visible
 from novelties.plots import Figure
 from novelties.plots.images import inline_svg
 from novelties.progress import checkpoint
+from novelties.results.sections import Finding
+from novelties.support.formatting import visible
 from novelties.version import __version__
 
 PAPER = (

@@ -6,11 +6,18 @@ A syntax opens a file as a `Table`. From there on all are alike: `roles` finds t
 
 from __future__ import annotations
 
+from novelties.readers.opening.sources import Source
 from novelties.readers.options import Options
 from novelties.readers.parts import Part, Reader
-from novelties.readers.sources import Source
-from novelties.readers.tables import bookmarks, delimited, json_files, parquet, posts, workbooks
-from novelties.readers.tables.merging import merge
+from novelties.readers.tables.formats import (
+    bookmarks,
+    delimited,
+    json_files,
+    parquet,
+    posts,
+    workbooks,
+)
+from novelties.readers.tables.joining import merge
 from novelties.readers.tables.rows import parse_table
 
 # The first that recognises a file takes it.

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from novelties.columns import Column
-from novelties.jit import Array, kernel
+from novelties.support.columns import Column
+from novelties.support.jit import Array, kernel
 
 PADDING = bytes(8)
 

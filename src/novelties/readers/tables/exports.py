@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from novelties.readers.tables import families
+from novelties.readers.tables import column_names
 from novelties.readers.tables.table import Roles, Table
 
 PINBOARD = "Pinboard"
@@ -23,7 +23,7 @@ def source_of(table: Table, roles: Roles) -> str | None:
     if table.source is not None:
         return table.source
     kind = "music" if roles.plays else roles.kind
-    present = {known for name in table.sample.columns for known in families.keys(name)}
+    present = {known for name in table.sample.columns for known in column_names.keys(name)}
     return next((name for of, name, keys in _SIGNATURES if of == kind and keys <= present), None)
 
 
@@ -35,5 +35,5 @@ def rank_of(roles: Roles) -> int:
     """
     if roles.kind == "table" or not roles.time:
         return 0
-    saved = roles.kind == "music" and families.best(roles.time, families.CREATED)
+    saved = roles.kind == "music" and column_names.best(roles.time, column_names.CREATED)
     return 1 if saved or len(roles.time) > 2 else 2

@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from novelties import memory, parallel
-from novelties.columns import Column, concatenate, encode
 from novelties.errors import InputError
-from novelties.jit import Array
 from novelties.readers.tables import times
 from novelties.readers.tables.table import Batch, Roles, Table
+from novelties.support import memory, parallel
+from novelties.support.columns import Column, concatenate, encode
+from novelties.support.jit import Array
 
 _BYTES_A_ROW = 60  # from the batches to the sorted events
 

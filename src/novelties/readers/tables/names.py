@@ -8,9 +8,9 @@ from functools import reduce
 import numpy as np
 import polars as pl
 
-from novelties.columns import Column, encode
-from novelties.files import unescape_formulas
 from novelties.readers.tables.table import MEMBER
+from novelties.support.columns import Column, encode
+from novelties.support.files import unescape_formulas
 
 DASH = "—"
 _LIKE_A_JOIN = f"(^| )({DASH}+)"

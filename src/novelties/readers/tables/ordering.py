@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import polars as pl
 
-from novelties.jit import Array
+from novelties.support.jit import Array
 
 _MAJORITY = 4  # steps back in time for each step forward, in rows that run newest first
 _CONVINCING = 10  # such steps, in one user's block among others that are in no order

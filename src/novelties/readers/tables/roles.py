@@ -8,10 +8,10 @@ from functools import partial
 import polars as pl
 
 from novelties.errors import InputError
+from novelties.readers.opening.sources import UnrelatedError
 from novelties.readers.options import Options
-from novelties.readers.sources import UnrelatedError
-from novelties.readers.tables import families, times
-from novelties.readers.tables.families import best, key, keys, matches
+from novelties.readers.tables import column_names, times
+from novelties.readers.tables.column_names import best, key, keys, matches
 from novelties.readers.tables.table import MEMBER, Roles, column_name
 
 NONE = "none"
@@ -22,13 +22,13 @@ def find_roles(sample: pl.DataFrame, options: Options) -> Roles:
     """What the options name, and for the rest what the names of the columns make plain."""
     columns = sample.columns
     item = tuple(_named(sample, name, "--item") for name in options.item)
-    artist = best(columns, families.ARTIST)
-    titles = matches(columns, families.TRACK) + matches(columns, ("name",))
+    artist = best(columns, column_names.ARTIST)
+    titles = matches(columns, column_names.TRACK) + matches(columns, ("name",))
     # Beside a title, `track` may be the number on the album.
     track = min(titles, key=lambda name: _mostly(sample, name, r"^\d+(/\d+)?$"), default=None)
-    plain = best(columns, families.ITEM)
+    plain = best(columns, column_names.ITEM)
     song = (artist, track) if artist and track and not plain else None
-    tag = best(columns, families.TAGS) or best(columns, families.TAG)
+    tag = best(columns, column_names.TAGS) or best(columns, column_names.TAG)
     if not item:
         found = plain or (None if song and options.tag_separator is None else tag)
         item = (found,) if found else song or (_only_thing(sample, options),)
@@ -40,22 +40,22 @@ def find_roles(sample: pl.DataFrame, options: Options) -> Roles:
     free = [name for name in columns if name not in (*item, label, user)]
     listed = len(item) == 1 and _text(sample, item[0]).str.starts_with(MEMBER).any()
     split = listed or options.tag_separator is not None
-    by_name = len(item) == 1 and best(item, families.TAGS + families.TAG) is not None
+    by_name = len(item) == 1 and best(item, column_names.TAGS + column_names.TAG) is not None
     tags = split or (by_name and options.format != "table")
     if split and len(item) > 1:
         raise InputError("--tag-separator splits one column. Give --item once.")
     if options.user is None:
-        user = best(free, families.USER)
+        user = best(free, column_names.USER)
     if options.label is None and song and not tags:
         label = None if item == (artist,) else artist
     elif options.label is None and not tags:
-        label = best(free, families.LABEL) or _only_group(sample, free)
+        label = best(free, column_names.LABEL) or _only_group(sample, free)
 
     if options.time is None:
         time = _find_time(sample, [name for name in free if name not in (label, user)])
     else:
         time = _with_clock(sample, chosen(options.time, "--time"), free)
-    played = best(columns, families.PLAYED) if options.min_play else None
+    played = best(columns, column_names.PLAYED) if options.min_play else None
     plays = song is not None and options.format != "table"
     music = plays and (item == song or label == artist)
     kind = "tags" if tags else "music" if music else "table"
@@ -98,7 +98,9 @@ def _named(sample: pl.DataFrame, name: str, flag: str) -> str:
 
 def _only_thing(sample: pl.DataFrame, options: Options) -> str:
     taken = {key(name) for name in (options.label, options.user, options.time) if name}
-    things = [name for name in matches(sample.columns, families.THINGS) if key(name) not in taken]
+    things = [
+        name for name in matches(sample.columns, column_names.THINGS) if key(name) not in taken
+    ]
     if len({_stem(name) for name in things}) == 1:
         return things[0]
     remedy = "Name it with --item."
@@ -112,7 +114,7 @@ def _only_thing(sample: pl.DataFrame, options: Options) -> str:
 
 
 def _only_group(sample: pl.DataFrame, free: list[str]) -> str | None:
-    groups = matches(free, families.GROUPS)
+    groups = matches(free, column_names.GROUPS)
     if len({_stem(name) for name in groups}) > 1:
         raise UnrelatedError(
             f"The label could be {' or '.join(groups)}. {listing(sample)} "
@@ -128,11 +130,13 @@ def _stem(name: str) -> str:
 
 
 def _find_time(sample: pl.DataFrame, free: list[str]) -> tuple[str, ...]:
-    named = matches(free, families.TIME) + matches(free, families.CREATED)
-    named = [name for name in named if "." not in name or not families.is_of_something_else(name)]
+    named = matches(free, column_names.TIME) + matches(free, column_names.CREATED)
+    named = [
+        name for name in named if "." not in name or not column_names.is_of_something_else(name)
+    ]
     plain = [name for name in named if times.shares(sample[name])[0] > 0.5]
     others = [name for name in free if name not in named and _holds_event_dates(sample, name)]
-    calendar = [best(free, family) for family in families.CALENDAR]
+    calendar = [best(free, family) for family in column_names.CALENDAR]
     if not plain and all(calendar[:3]):
         return tuple(filter(None, calendar[: [*calendar, None].index(None)]))
     if not plain and not all(_same_order(sample, others[0], name) for name in others[1:]):
@@ -154,10 +158,10 @@ def _find_time(sample: pl.DataFrame, free: list[str]) -> tuple[str, ...]:
 
 def _holds_event_dates(sample: pl.DataFrame, name: str) -> bool:
     """A large number or a 1.2.10 is a date only by its column's name: it may be an id."""
-    if families.is_of_something_else(name):
+    if column_names.is_of_something_else(name):
         return False
     spelled = r"\d:\d\d|\d{4}[-/.年년] ?\d\d?\D+\d\d?(\D|$)|\b\d\d?(st|nd|rd|th)?[-/., ].*\b\d{4}\b"
-    likely = families.is_timely(name) or _mostly(sample, name, spelled)
+    likely = column_names.is_timely(name) or _mostly(sample, name, spelled)
     return likely and times.shares(sample[name].head(200))[0] > 0.8
 
 
@@ -191,8 +195,10 @@ def _with_clock(sample: pl.DataFrame, name: str | None, free: list[str]) -> tupl
     timely = [
         column
         for column in others
-        if (families.is_timely(column) or best([column], families.TIME + families.CLOCK))
-        and not families.is_of_something_else(column)
+        if (
+            column_names.is_timely(column) or best([column], column_names.TIME + column_names.CLOCK)
+        )
+        and not column_names.is_of_something_else(column)
     ]
     if mostly(name, _CLOCK_ONLY):
         return next(((day, name) for day in timely if day_only(day)), (name,))

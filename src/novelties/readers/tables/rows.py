@@ -7,16 +7,16 @@ from collections import Counter
 import numpy as np
 
 from novelties import storage
-from novelties.columns import Column
 from novelties.errors import InputError
-from novelties.jit import Array
+from novelties.readers.opening.sources import UnrelatedError
 from novelties.readers.options import Options
 from novelties.readers.parts import Part
-from novelties.readers.sources import UnrelatedError
-from novelties.readers.tables import exports, families, names, ordering, tags, times
+from novelties.readers.tables import column_names, exports, names, ordering, tags, times
 from novelties.readers.tables.gathering import Gathered, gather
 from novelties.readers.tables.roles import find_roles, listing
 from novelties.readers.tables.table import Roles, Table
+from novelties.support.columns import Column
+from novelties.support.jit import Array
 
 _PLACEHOLDERS = np.array(["1969-12-31", "1971-01-01"], "M8[D]")
 
@@ -50,7 +50,7 @@ def parse_table(table: Table, options: Options) -> Part:
     part.warnings, part.rank = table.warnings, exports.rank_of(roles)
 
     # Saved events keep their escapes through a spreadsheet, which may move or add columns.
-    present = set(map(families.key, table.sample.columns))
+    present = set(map(column_names.key, table.sample.columns))
     saved = "separator" in table.options and present.issuperset(storage.COLUMNS)
     for name, column in read.names.items():
         are_tags = roles.kind == "tags" and name in roles.item
@@ -107,8 +107,8 @@ def _clock(
 ) -> Array | None:
     if not roles.time:
         unused = [name for name in table.sample.columns if name not in roles.columns]
-        counters = families.matches(unused, families.COUNTERS)
-        timely = [name for name in unused if families.is_timely(name)] + [
+        counters = column_names.matches(unused, column_names.COUNTERS)
+        timely = [name for name in unused if column_names.is_timely(name)] + [
             name
             for name in counters
             if not table.sample[name].cast(float, strict=False).is_sorted()
@@ -154,7 +154,7 @@ def _taken(data: dict[str, Column | Array], rows: Array) -> dict[str, Column | A
 def _split_tags(part: Part, table: Table, roles: Roles, options: Options) -> None:
     cells = part.column("items")
     separator = options.tag_separator or table.tag_separator
-    several = not families.best(roles.item, families.TAG)
+    several = not column_names.best(roles.item, column_names.TAG)
     if separator is None and several:
         spaces = part.format == exports.PINBOARD
         separator = tags.find_separator(cells.vocabulary(), part.warnings, spaces_likely=spaces)

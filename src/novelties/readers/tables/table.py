@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from novelties.errors import InputError
-from novelties.readers.decoding import LONGEST_LINE
+from novelties.readers.opening.decoding import LONGEST_LINE
 from novelties.readers.tables.cells import Cells
 
 Batch = pl.DataFrame | dict[str, Cells]

@@ -9,11 +9,11 @@ import warnings
 import numpy as np
 import polars as pl
 
-from novelties import memory
-from novelties.columns import Column, encode
 from novelties.errors import InputError
-from novelties.jit import Array
 from novelties.readers.tables.table import MEMBER
+from novelties.support import memory
+from novelties.support.columns import Column, encode
+from novelties.support.jit import Array
 
 _MARKS = ("|", ";", ",")
 _ANGLES = r"^(<[^<>]+>\s*)+$"

@@ -19,11 +19,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from novelties.columns import encode
 from novelties.errors import InputError
-from novelties.jit import Array
 from novelties.readers.tables import days
 from novelties.readers.tables.table import too_many
+from novelties.support.columns import encode
+from novelties.support.jit import Array
 
 _DAY = 86_400 * 10**6
 _YEAR_1000 = -354_285 * _DAY

@@ -10,16 +10,16 @@ from operator import attrgetter
 import numpy as np
 import polars as pl
 
-from novelties import memory
-from novelties.columns import Column, encode
-from novelties.jit import Array
-from novelties.readers import decoding
+from novelties.readers.opening import decoding
+from novelties.readers.opening.sources import Source
 from novelties.readers.options import Options
 from novelties.readers.parts import Part
-from novelties.readers.sources import Source
 from novelties.readers.wiki import wikitext
 from novelties.readers.wiki.dump import Dump, Page, Revision
 from novelties.readers.wiki.titles import FILES, Site
+from novelties.support import memory
+from novelties.support.columns import Column, encode
+from novelties.support.jit import Array
 
 _CHECK_EVERY = 1 << 18
 

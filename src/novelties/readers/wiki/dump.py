@@ -13,9 +13,9 @@ from xml.parsers import expat
 import numpy as np
 
 from novelties.errors import InputError
-from novelties.readers import decoding
+from novelties.readers.opening import decoding
+from novelties.readers.opening.sources import BLOCK, Source, UnrelatedError
 from novelties.readers.options import Options
-from novelties.readers.sources import BLOCK, Source, UnrelatedError
 from novelties.readers.wiki.escapes import plain_start
 from novelties.readers.wiki.titles import Site, tidy
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from novelties.jit import Array, inline, kernel
+from novelties.support.jit import Array, inline, kernel
 
 _TAB, _NEWLINE, _AMPERSAND, _LESS, _GREATER, _QUOTE = b'\t\n&<>"'
 _LT, _GT, _AMP, _QUOT = (tuple(name) for name in (b"&lt;", b"&gt;", b"&amp;", b"&quot;"))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from novelties.columns import Column
-from novelties.jit import Array
 from novelties.readers.wiki.dump import Text
+from novelties.support.columns import Column
+from novelties.support.jit import Array
 
 _NO_MOTHERS = (
     "Mother pages cannot be found, so each page is its own label, and clustering is not the "

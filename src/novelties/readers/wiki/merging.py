@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from novelties import memory
-from novelties.columns import Column, concatenate, lookup
+from novelties.analysis.people import is_bot
 from novelties.errors import InputError
 from novelties.events import ABSENT_MOTHER, Events, assemble
-from novelties.jit import Array
-from novelties.people import is_bot
 from novelties.readers.options import Options
 from novelties.readers.parts import Part, summarise
 from novelties.readers.wiki.dump import NO_ID, Text
 from novelties.readers.wiki.gaps import find_gaps
 from novelties.readers.wiki.mothers import find_mothers
+from novelties.support import memory
+from novelties.support.columns import Column, concatenate, lookup
+from novelties.support.jit import Array
 
 # What the merge takes beside the parts, for an edit and for a name of a page or editor in a part.
 _BYTES_AN_EDIT, _BYTES_A_NAME = 40, 60

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import polars as pl
 
-from novelties.columns import Column, encode, lookup
-from novelties.jit import Array
 from novelties.progress import checkpoint
 from novelties.readers.parts import Part
+from novelties.support.columns import Column, encode, lookup
+from novelties.support.jit import Array
 
 _NEVER = np.iinfo(np.int32).max
 _NAMES_AT_ONCE = 1 << 20

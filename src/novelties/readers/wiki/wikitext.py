@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from novelties.jit import Array, inline, kernel
+from novelties.support.jit import Array, inline, kernel
 
 _UNPARSED = (
     *(b"nowiki", b"pre", b"includeonly", b"syntaxhighlight", b"source"),

@@ -1,0 +1,110 @@
+"""A model check in sentences and figures."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from novelties.inference.fitting.checking import Check, Curve
+from novelties.plots import Chart, Series
+from novelties.results.sections import Finding, Table
+from novelties.support.formatting import number
+
+
+@dataclass(frozen=True)
+class _Look:
+    title: str
+    x_label: str
+    y_label: str
+    caption: str
+    where: str  # the start of a sentence on the worst point
+
+
+_LOOKS = {
+    "heaps": _Look(
+        "Growth D(N)",
+        "events N",
+        "distinct {item}s D(N)",
+        "The number of distinct {item}s among the first N events.",
+        "The model grows too {direction}: after {x} events the history has {y} distinct {item}s",
+    ),
+    "zipf": _Look(
+        "Rank plot",
+        "rank R",
+        "occurrences",
+        "How often the {item}s occur, from the most frequent to the rarest, pooled by rank. It "
+        "falls below 1 where they run out.",
+        "The model has other frequencies: the history's {item}s near rank {x} occur {y} times",
+    ),
+    "entropy": _Look(
+        "Entropy S(k)",
+        "occurrences k",
+        "entropy S(k)",
+        "How evenly {thing}s that occur k times are spread. Below the band, they cluster more.",
+        "The model clusters too {direction}: the history has S = {y} for {thing}s near k = {x}",
+    ),
+    "intervals": _Look(
+        "Intervals f(l)",
+        "interval l (events)",
+        "probability f(l)",
+        "How likely {thing}s are to come back after l events.",
+        "The model mistimes repeats: the history has f(l) = {y} for {thing}s near l = {x}",
+    ),
+}
+
+
+def finding_of(check: Check, title: str, item: str, label: str) -> Finding:
+    words = {"item": item, "thing": label if check.of == "labels" else item}
+    runs = f"{check.runs} runs of the fitted model"
+    if check.passed:
+        sentences = [f"Yes, as far as four curves can tell: it does not stand out among {runs}."]
+    else:
+        sentences = [f"No. It stands out among {runs}."]
+        sentences += [
+            _failure(key, curve, words) for key, curve in check.curves.items() if curve.rejected
+        ]
+    rows = [
+        [_LOOKS[key].title, number(curve.distance, 1), number(curve.p_value, 3)]
+        for key, curve in check.curves.items()
+    ]
+    return Finding(
+        f"Could the history be a run of {title}?",
+        sentences,
+        Table(["curve", "distance (sd)", "p"], rows),
+        [_chart(check, key, title, words) for key, curve in check.curves.items() if len(curve.x)],
+    )
+
+
+def _failure(key: str, curve: Curve, words: dict[str, str]) -> str:
+    worst = int(np.nanargmax(np.abs(curve.deviation)))
+    above = bool(curve.deviation[worst] > 0)
+    directions = ("fast", "slowly") if key == "heaps" else ("little", "much")
+    start = _LOOKS[key].where.format(
+        x=f"{curve.x[worst]:,.0f}",
+        y=_amount(curve.observed[worst]),
+        direction=directions[above],
+        **words,
+    )
+    low, high = _amount(curve.low[worst]), _amount(curve.high[worst])
+    return f"{start}, against {low} to {high} in the runs."
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _chart(check: Check, key: str, title: str, words: dict[str, str]) -> Chart:
+    look, curve = _LOOKS[key], check.curves[key]
+    runs = Series(
+        f"{check.name} runs", curve.x, curve.median, colour=1, low=curve.low, high=curve.high
+    )
+    return Chart(
+        f"check-{'semantic-' if check.name == 'semantic' else ''}{key}",
+        f"{look.title} beside {title}",
+        f"{look.caption.format(**words)} The band holds 95% of {check.runs} runs at each point.",
+        [Series("observed", curve.x, curve.observed, style="marked"), runs],
+        x_label=look.x_label,
+        y_label=look.y_label.format(**words),
+        y_log=key != "entropy",
+    )

@@ -1,0 +1,110 @@
+"""One model's parameters as estimated from a history, and what stands against trusting them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from novelties.errors import InputError
+from novelties.events import Events
+from novelties.inference.fitting.profiles import Interval
+from novelties.models import Model
+from novelties.support.formatting import plain
+from novelties.support.parallel import Seed
+
+SYMBOLS = {"rho": "ρ", "nu": "ν", "n0": "N₀", "ratio": "ν/ρ", "eta": "η"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """A fitted model.
+
+    Attributes:
+        parameters: The most likely values. One that has no finite value is None.
+        intervals: Each one's 95% profile interval, as (low, high). An open end is None.
+        log_likelihood: In nats, at `parameters`.
+        bic: The Bayesian information criterion: the lower, the better. None for the semantic urn.
+        boundary: The parameters whose most likely value is at an end of their range.
+        model: The model at these values, or None if there is none to simulate.
+        notes: Sentences on what else to know before quoting the values.
+    """
+
+    name: str
+    parameters: dict[str, Any]
+    intervals: dict[str, Interval]
+    log_likelihood: float
+    bic: float | None
+    boundary: tuple[str, ...]
+    model: Model | None
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
+
+    @property
+    def unidentified(self) -> tuple[str, ...]:
+        """The parameters that the history does not bound on both sides."""
+        return tuple(name for name, (low, high) in self.intervals.items() if not (low and high))
+
+    def simulate(self, steps: int, rng: Seed = None) -> Events:
+        """Run the fitted model for `steps` events."""
+        if self.model is None:
+            raise InputError(" ".join(["This fit gave no model to simulate.", *self.notes]))
+        return self.model.simulate(steps, rng=rng)
+
+    def __repr__(self) -> str:
+        values = (f"{symbol(name)} = {with_interval(self, name)}" for name in self.intervals)
+        remarks = (f"Here {doubt}" for doubt in doubts(self))
+        return " ".join([f"{self.name}: {', '.join(values)}.", *remarks, *self.notes])
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = {key: value for key, value in vars(self).items() if key not in ("name", "model")}
+        return plain(keys | {"unidentified": self.unidentified})
+
+
+def bic(log_likelihood: float, free: int, events: int) -> float:
+    return free * math.log(events) - 2 * log_likelihood
+
+
+def symbol(name: str) -> str:
+    return SYMBOLS.get(name, name)
+
+
+def value_and_interval(estimate: Estimate, name: str) -> tuple[str, str]:
+    """Both as text, with as many digits as tell the ends of the interval apart."""
+    low, high = estimate.intervals[name]
+    value = estimate.parameters[name]
+    width = (low or value or 1.0) if high is None else high - low
+    digits = min(max(0, 1 - math.floor(math.log10(width / 3))), 9)
+
+    def shown(amount: float | None) -> str:
+        if amount is None:
+            return "∞"
+        if amount < 1e-12:
+            return "0"
+        return f"{amount:,.{digits}f}" if 10**-digits < amount < 1e9 else f"{amount:.2g}"
+
+    return "–" if value is None else shown(value), f"{shown(low)} to {shown(high)}"
+
+
+def with_interval(estimate: Estimate, name: str) -> str:
+    return "{} ({})".format(*value_and_interval(estimate, name))
+
+
+def doubts(estimate: Estimate) -> list[str]:
+    """Sentences on the parameters that run to a boundary or are not identified."""
+    faults: dict[str, list[str]] = {}
+    for name, (low, high) in estimate.intervals.items():
+        value = estimate.parameters[name]
+        if name in estimate.boundary:
+            limit = "infinity" if value is None else round(value)
+            fault = f"runs to the boundary at {limit}"
+        elif name in estimate.unidentified and value is not None:
+            bound = "no upper bound" if low else "no lower bound but 0" if high else "no bound"
+            fault = f"is not identified: the history gives it {bound}"
+        else:
+            continue
+        faults.setdefault(fault, []).append(symbol(name))
+    return [f"{_each_of(names)} {fault}." for fault, names in faults.items()]
+
+
+def _each_of(names: list[str]) -> str:
+    return names[0] if len(names) == 1 else f"each of {', '.join(names[:-1])} and {names[-1]}"

@@ -1,0 +1,180 @@
+"""A fit in sentences and tables."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from novelties.inference.fitting import check_result
+from novelties.inference.fitting.checking import Check
+from novelties.inference.fitting.estimates import (
+    Estimate,
+    doubts,
+    symbol,
+    value_and_interval,
+    with_interval,
+)
+from novelties.inference.fitting.semantic_estimate import SemanticEstimate
+from novelties.measures.significance import LEVEL
+from novelties.results.sections import Finding, Table, nouns
+from novelties.support.formatting import count, number
+
+if TYPE_CHECKING:
+    from novelties.inference.fitting import Fit
+
+TITLES = {
+    "urn": "the urn",
+    "pitman-yor": "the Pitman–Yor process",
+    "yule-simon": "the Yule–Simon model",
+    "semantic": "the semantic urn",
+}
+_CLOSE_CALL = 6  # in BIC
+_PARAMETERS = ("parameter", "estimate", "95% interval")
+
+
+def findings_of(fit: Fit) -> list[Finding]:
+    question = "Which model describes the history best?"
+    if fit.best is None:
+        return [Finding(question, [f"None was fitted, because {fit.reason}.", *fit.warnings])]
+    item, label, _ = nouns(fit.input)
+    plain = [estimate for estimate in fit.models.values() if estimate.bic is not None]
+    rows = [row for estimate in plain for row in _rows(estimate, f"{estimate.name}: ")]
+    found = [
+        Finding(question, _answer(fit, plain), _comparison(plain)),
+        Finding("Parameters", [_version(fit.models["urn"])], Table(_PARAMETERS, rows)),
+    ]
+    if fit.check is not None:
+        found.append(check_result.finding_of(fit.check, TITLES[fit.best], item, label))
+    if isinstance(semantic := fit.models.get("semantic"), SemanticEstimate):
+        found.append(_semantics(semantic, item))
+    if fit.semantic_check is not None:
+        found.append(check_result.finding_of(fit.semantic_check, TITLES["semantic"], item, label))
+    return [*found, Finding("What to keep in mind", fit.warnings)]
+
+
+def warnings_on(
+    models: dict[str, Estimate], best: str | None, check: Check | None, semantic: Check | None
+) -> list[str]:
+    """What must reach anyone who quotes the parameters."""
+    if best is None:
+        return []
+    warnings = []
+    if check is None:
+        warnings.append(
+            "The model check was not run. The intervals hold only if the model is right, and on "
+            "real histories they are usually too narrow."
+        )
+    if failed := [TITLES[one.name] for one in (check, semantic) if one and not one.passed]:
+        whose = "their" if failed[1:] else "its"
+        warnings.append(
+            f"The model check rejects {' and '.join(failed)}. So {whose} parameters summarise the "
+            f"history and do not explain it, and {whose} likelihood intervals are too narrow."
+        )
+    for name, estimate in models.items():
+        warnings += [f"In {TITLES[name]}, {doubt}" for doubt in doubts(estimate)]
+        warnings += estimate.notes
+    return warnings
+
+
+def methods_of(fit: Fit) -> str:
+    if fit.best is None:
+        return f"No model was fitted, because {fit.reason}."
+    sentences = [
+        "The urn with triggering (both versions, with real-valued parameters), the Pitman–Yor "
+        "process and the Yule–Simon model were fitted by exact maximum likelihood to a sequence "
+        f"of {count(fit.events, 'event')} with {count(fit.distinct, 'distinct item')}, using "
+        f"novelties {fit.provenance['version']}, and compared by BIC. Intervals are 95% "
+        "profile-likelihood intervals, and assume that the model holds."
+    ]
+    if isinstance(semantic := fit.models.get("semantic"), SemanticEstimate):
+        near = "the items with the last item's label"
+        if semantic.mothers_known:
+            near += ", that label's mother and the last item's children"
+        sentences.append(
+            f"For the semantic urn, η maximises the likelihood of the item chosen at each of "
+            f"{count(semantic.repeats, 'repeat')}, with weight 1 for {near}, and η for all others."
+        )
+        sentences.append(
+            "Its ρ, ν and N₀ maximise the likelihood of all events at that η."
+            if semantic.parameters["ratio"] is not None or semantic.model is not None
+            else "Its ρ comes from the same likelihood."
+        )
+    if fit.check is not None:
+        checked = [TITLES[one.name] for one in (fit.check, fit.semantic_check) if one]
+        sentences.append(
+            f"D(N), the rank plot, S(k) and f(l) were compared with {fit.check.runs} simulated "
+            f"runs of {' and of '.join(checked)} (seed {fit.provenance['seed']}) by their "
+            "root-mean-square standardised deviation, with p-values adjusted for the four curves "
+            "by the maximum statistic."
+        )
+    return " ".join(sentences)
+
+
+def _answer(fit: Fit, plain: list[Estimate]) -> list[str]:
+    best, second = sorted(plain, key=lambda estimate: estimate.bic or 0.0)[:2]
+    lead = (second.bic or 0.0) - (best.bic or 0.0)
+    headline = "ratio" if best.name == "urn" else next(iter(best.intervals))
+    value = ""
+    if best.parameters[headline] is not None:
+        value = f", with {symbol(headline)} = {with_interval(best, headline)}"
+    sentences = [
+        f"Of three models without semantics, {TITLES[best.name]} is best{value}. It leads "
+        f"{TITLES[second.name]} by {number(lead, 1)} in BIC"
+        + (", which is too little to rule that out." if lead < _CLOSE_CALL else ".")
+    ]
+    if fit.check is not None:
+        sentences.append(
+            "It also passes the model check."
+            if fit.check.passed
+            else "But it fails the model check: this history is not one of its runs."
+        )
+    if (semantic := fit.models.get("semantic")) is not None:
+        verdict = ""
+        if fit.semantic_check is not None:
+            verdict = f", and {'passes' if fit.semantic_check.passed else 'fails'} the model check"
+        proviso = "" if getattr(semantic, "mothers_known", True) else " from labels alone"
+        sentences.append(
+            f"The semantic urn has η = {with_interval(semantic, 'eta')}{proviso}{verdict}."
+        )
+    return sentences
+
+
+def _comparison(plain: list[Estimate]) -> Table:
+    lowest = min(estimate.bic or 0.0 for estimate in plain)
+    rows = [
+        [one.name, number(one.log_likelihood, 1), number((one.bic or 0.0) - lowest, 1)]
+        for one in plain
+    ]
+    return Table(["model", "log-likelihood", "BIC above the best"], rows)
+
+
+def _rows(estimate: Estimate, prefix: str = "") -> list[list[str]]:
+    return [
+        [prefix + symbol(name), *value_and_interval(estimate, name)]
+        for name, value in estimate.parameters.items()
+        if name in estimate.intervals and (value is not None or name in estimate.boundary)
+    ]
+
+
+def _version(urn: Estimate) -> str:
+    if urn.parameters["reinforce_first"]:
+        return "The urn is in its first version, in which every draw is reinforced."
+    return "The urn is in its second version, in which only repeats are reinforced."
+
+
+def _semantics(semantic: SemanticEstimate, item: str) -> Finding:
+    gain = number(max(0.0, semantic.log_likelihood - semantic.log_likelihood_at_one), 1)
+    evidence = f"Over {count(semantic.repeats, 'repeat')}, the gain on η = 1 is {gain} nats"
+    eta = semantic.parameters["eta"]
+    if semantic.p_value > LEVEL:
+        sentence = f"Not noticeably. {evidence}, which chance explains."
+    elif "eta" in semantic.boundary:
+        sentence = f"Yes: no repeat ever goes to an unrelated {item}. {evidence}."
+    else:
+        factor = number(1 / eta, 0 if eta < 0.05 else 1 if eta < 0.7 else 2)
+        sentence = (
+            f"Yes: a known {item} that is related to the last one is {factor} times as likely to "
+            f"come next as an unrelated one that was seen as often. {evidence}."
+        )
+    return Finding(
+        "Do related things follow one another?", [sentence], Table(_PARAMETERS, _rows(semantic))
+    )

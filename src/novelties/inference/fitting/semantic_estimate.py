@@ -1,0 +1,118 @@
+"""The semantic urn, fitted: η from the repeats, and then the rest where the history allows."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from novelties.events import Events
+from novelties.inference.fitting import group_sizes, nearness
+from novelties.inference.fitting.estimates import Estimate
+from novelties.inference.fitting.profiles import Interval, Peak, find_peak
+from novelties.inference.fitting.terms import exact_sums, pooled
+from novelties.support.formatting import count
+
+FEWEST_CHOICES = 20
+
+_STAGE = "Fitting η"
+_BITS = 5  # these rows vary in three ways, not two, and need coarse cells to shrink
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SemanticEstimate(Estimate):
+    """The fitted semantic urn. Its `log_likelihood` covers the repeats only.
+
+    Attributes:
+        mothers_known: If False, only items with the last one's label counted as near, and η is
+            not the paper's.
+        repeats: The events that the likelihood covers.
+        rho_of_repeats: The ρ that maximises it together with η. None is infinity.
+        log_likelihood_at_one: The same likelihood at η = 1, with ρ fitted afresh.
+        p_value: Of the likelihood-ratio test of η = 1, which lies on the boundary.
+    """
+
+    mothers_known: bool
+    repeats: int
+    rho_of_repeats: float | None
+    log_likelihood_at_one: float
+    p_value: float
+
+
+def fit_semantic(events: Events) -> SemanticEstimate | None:
+    """None if too few repeats had both near and far items to choose from."""
+    terms = pooled(nearness.repeat_terms(events, _STAGE), _BITS)
+    if -terms.weights[(terms.weights < 0) & (terms.rows[:, 2] > 0)].sum() < FEWEST_CHOICES:
+        return None
+    family = nearness.WHICH_REPEAT
+    plain = find_peak(terms, family, [{"rho": 1.0, "eta": 1.0}], held=("eta",))
+    peak = find_peak(terms, family, [{"rho": rho, "eta": 0.5} for rho in (0.1, 10.0)])
+    height, at_one = exact_sums(
+        nearness.repeat_terms(events, _STAGE), [peak.coefficients, plain.coefficients]
+    )
+    gain = 0.0 if peak.at_ceiling("eta") else max(0.0, height - at_one)
+    eta = peak.point["eta"]
+    low, high = peak.interval("eta")
+    eta_interval = low, high or 1.0
+    rho = None if peak.at_ceiling("rho") else peak.point["rho"]
+
+    if shaped := group_sizes.has_the_models_shape(events):
+        rest = group_sizes.fit_groups(
+            group_sizes.Likelihood(events, _BITS, _STAGE), eta, eta_interval
+        )
+    else:
+        unknown: dict[str, Interval] = dict.fromkeys(("nu", "n0", "ratio"), (0.0, None))
+        rest = group_sizes.Groups(
+            {"rho": rho, **dict.fromkeys(unknown)},
+            {"rho": peak.interval("rho"), **unknown},
+            _at_an_end(peak, "rho"),
+        )
+    return SemanticEstimate(
+        "semantic",
+        {"eta": eta, **rest.parameters},
+        {"eta": eta_interval, **rest.intervals},
+        height,
+        None,
+        _at_an_end(peak, "eta") + rest.boundary,
+        rest.model,
+        mothers_known=events.mothers is not None,
+        repeats=len(events) - events.distinct,
+        rho_of_repeats=rho,
+        log_likelihood_at_one=at_one,
+        p_value=math.erfc(math.sqrt(gain)) / 2 if gain else 1.0,
+        notes=tuple(_notes(events, shaped, rest)),
+    )
+
+
+def _at_an_end(peak: Peak, name: str) -> tuple[str, ...]:
+    return (name,) if peak.at_floor(name) or peak.at_ceiling(name) else ()
+
+
+def _notes(events: Events, shaped: bool, rest: group_sizes.Groups) -> list[str]:
+    notes = []
+    if events.mothers is None:
+        notes.append(
+            "Mothers are unknown, so this is not the paper's η. It is the weight of a known item "
+            "with another label than the last event's, against 1 with the same label. Where "
+            "mothers and children do attract, it comes out above the paper's η."
+        )
+    if not shaped:
+        notes.append(
+            "The semantic urn's ν and N₀ need each label to be born of its own, known, earlier "
+            "item. This history's are not, so that model cannot be simulated or checked. Take "
+            "the interval for η as too narrow."
+        )
+    elif rest.model is None:
+        notes.append("The semantic urn's N₀ is too large to simulate, so it cannot be checked.")
+    if not shaped and (changed := nearness.relabelled(events)):
+        notes.append(
+            "For η, each item was given the label of its first event, which changed that of "
+            f"{count(changed, 'event')}."
+        )
+    if (users := events.users) is not None and (switches := np.mean(users[1:] != users[:-1])) > 0:
+        notes.append(
+            f"Users are pooled, and {switches:.0%} of events follow another user's. For a "
+            "person's own η, fit their history alone."
+        )
+    return notes

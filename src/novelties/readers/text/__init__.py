@@ -1,0 +1,1 @@
+"""Running text, and the tokens that it is cut into."""

@@ -1,0 +1,1 @@
+"""What every result is: sections of sentences, tables and figures, with its provenance."""

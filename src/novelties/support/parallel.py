@@ -1,0 +1,158 @@
+"""Spreading tasks over threads or a cluster, with seeds that do not depend on either."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sized
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import Context, copy_context
+from typing import TypeVar
+
+import numpy as np
+
+from novelties.errors import InputError, whole_number
+from novelties.progress import checkpoint, stop_signal, watch
+from novelties.support import memory
+
+T = TypeVar("T")
+R = TypeVar("R")
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+_CONNECT_SECONDS = 5
+_QUEUED_ON_A_CLUSTER = 2048
+
+
+def concrete_seed(rng: Seed) -> int:
+    """The integer that repeats this run: `rng` itself, one drawn from it, or a fresh one."""
+    if rng is None:
+        return secrets.randbelow(2**32)
+    if isinstance(rng, np.random.Generator | np.random.SeedSequence):
+        return int(np.random.default_rng(rng).integers(2**53))
+    return whole_number("The seed", rng)
+
+
+def generator(seed: int, *task: int) -> np.random.Generator:
+    """The random stream of one task, which depends only on the seed and the task's numbers."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=task)))
+
+
+def child_seed(seed: int, *task: int) -> int:
+    """A seed of its own for one task, small enough to survive any JSON parser."""
+    return concrete_seed(generator(seed, *task))
+
+
+def cores() -> int:
+    """How many threads to use: NOVELTIES_THREADS, or else all the cores that we may run on."""
+    if setting := os.environ.get("NOVELTIES_THREADS"):
+        value = int(setting) if setting.isdecimal() else setting
+        return whole_number("NOVELTIES_THREADS", value, least=1)
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def run(
+    function: Callable[[T], R],
+    tasks: Iterable[T],
+    *,
+    executor: Executor | None = None,
+    stage: str | None = None,
+    bytes_each: float = 0,
+    ordered: bool = True,
+) -> Iterator[R]:
+    """Yield `function(task)` for each task: in order, or else each as soon as it is done.
+
+    Without an `executor` the tasks run on as many local threads as there are cores and as fit in
+    memory at `bytes_each`. With one, the function, tasks and results must pickle. Progress is
+    the count of finished tasks under `stage`; without a stage, tasks report their own.
+    """
+    total = len(tasks) if isinstance(tasks, Sized) else None
+    if executor is not None:
+        if hasattr(executor, "get_executor"):  # a Dask client
+            executor = executor.get_executor(pure=False)
+        submit = executor.submit
+        futures = (submit(function, task) for task in tasks)
+        yield from _gather(futures, _QUEUED_ON_A_CLUSTER, ordered, stage, total)
+        return
+
+    threads = cores()
+    if bytes_each > 2**25:
+        threads = max(1, min(threads, int(0.9 * memory.available() // bytes_each)))
+    given_up = threading.Event()
+    inherited = stop_signal.get()
+
+    def call(task: T) -> R:
+        stop_signal.set(inherited or given_up)
+        checkpoint()
+        if stage is None:
+            return function(task)
+        with watch(None):
+            return function(task)
+
+    def start(task: T, context: Context) -> Future[R]:
+        return pool.submit(context.run, call, task)
+
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            futures = (start(task, copy_context()) for task in tasks)
+            yield from _gather(futures, 2 * threads, ordered, stage, total)
+        finally:
+            given_up.set()
+
+
+def _gather(
+    futures: Iterator[Future[R]], ahead: int, ordered: bool, stage: str | None, total: int | None
+) -> Iterator[R]:
+    pending: deque[Future[R]] = deque()
+    done = 0
+    try:
+        while True:
+            while len(pending) < ahead and (future := next(futures, None)) is not None:
+                pending.append(future)
+            checkpoint(stage, done, total)
+            if not pending:
+                return
+            awaited = [pending[0]] if ordered else pending
+            while not (finished := wait(awaited, 0.2, FIRST_COMPLETED).done):
+                checkpoint()
+            # What has succeeded goes out before a failure ends the run.
+            future = min(finished, key=lambda one: one.exception() is not None)
+            pending.remove(future)
+            yield future.result()
+            done += 1
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+@contextmanager
+def connect(scheduler: str | None) -> Iterator[Executor | None]:
+    """An executor on the Dask scheduler at this address, or None for the local cores."""
+    if scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask. In a checkout of novelties, run: pip install ".[dask]"'
+        ) from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler}. Start one with `dask scheduler` and give "
+            "the address that it prints, or leave out --scheduler to use this machine."
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"The scheduler at {scheduler} has no workers. "
+                f"Start some with `dask worker {scheduler}`."
+            ) from None
+        yield client.get_executor(pure=False)
