@@ -15,14 +15,16 @@ from novelties.errors import InputError
 from novelties.events import Events, require_events
 from novelties.measures import curves
 from novelties.measures.taylor import Taylor, taylor
-from novelties.plots import Chart, Figure, Result, Series
-from novelties.results import sections
+from novelties.plots import Chart, Figure, Series
+from novelties.results.as_text import as_text
 from novelties.results.provenance import SCHEMA
-from novelties.results.result import figures_of
-from novelties.results.sections import Finding
+from novelties.results.reading import READ, reading
+from novelties.results.result import Result, figures_of
+from novelties.results.sections import Section
 from novelties.support import parallel
-from novelties.support.formatting import plain
 from novelties.support.jit import Array
+from novelties.support.jsonable import jsonable
+from novelties.support.seeds import Seed, concrete_seed
 from novelties.version import __version__
 
 MOST_CURVES = 12
@@ -39,27 +41,27 @@ class Comparison(Result):
     provenance: dict[str, Any]
 
     def __str__(self) -> str:
-        return sections.as_text(self._findings())
+        return as_text(self._findings())
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `novelties compare --json` prints."""
-        return plain({"schema": SCHEMA} | vars(self))
+        return jsonable({"schema": SCHEMA} | vars(self))
 
     def _figures(self) -> list[Figure]:
         return [*overlays(self.histories, "compared"), *figures_of(self.taylor)]
 
-    def _findings(self) -> list[Finding]:
+    def _findings(self) -> list[Section]:
         sentences = [narration.TABLE_KEY, *([str(self.taylor)] if self.taylor else [])]
         table = narration.side_by_side(self.histories, "history")
         read = [
-            " ".join([f"{name}:", *sections.reading(one.input, one.provenance)])
+            " ".join([f"{name}:", *reading(one.input, one.provenance)])
             + f" {narration.how_tested(one)}"
             for name, one in self.histories.items()
         ]
-        found = [Finding("Side by side", sentences, table, self._figures())]
+        found = [Section("Side by side", sentences, table, self._figures())]
         if self.warnings:
-            found.append(Finding(narration.CAVEATS, self.warnings))
-        return [*found, Finding(sections.READ, read)]
+            found.append(Section(narration.CAVEATS, self.warnings))
+        return [*found, Section(READ, read)]
 
     def _methods(self) -> str:
         return narration.methods(list(self.histories.values()))
@@ -70,7 +72,7 @@ def compare(
     *,
     shuffles: int | None = None,
     sequence: str | None = None,
-    rng: parallel.Seed = None,
+    rng: Seed = None,
     executor: Executor | None = None,
 ) -> Comparison:
     """Analyse each history as `analyze` would with the same options, and set them side by side.
@@ -85,7 +87,7 @@ def compare(
     check_options(shuffles, sequence)
     for events in histories.values():
         require_events(events)
-    seed = parallel.concrete_seed(rng)
+    seed = concrete_seed(rng)
     measure = partial(analyze, shuffles=shuffles, sequence=sequence, rng=seed)
     # One analysis fills the local cores by itself.
     each = (
@@ -109,7 +111,7 @@ def compare(
         "inputs": [file for one in analyses.values() for file in one.provenance["inputs"]],
     }
     spread = taylor(histories.values())
-    return Comparison(analyses, None if spread.reason else spread, warnings, plain(provenance))
+    return Comparison(analyses, None if spread.reason else spread, warnings, jsonable(provenance))
 
 
 def require_several(histories: int) -> None:

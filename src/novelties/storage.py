@@ -28,7 +28,8 @@ from novelties.events import (
 from novelties.progress import slices
 from novelties.support import memory
 from novelties.support.columns import Column, concatenate, encode
-from novelties.support.files import PathLike, check_writable, escape_formulas, whole_or_nothing
+from novelties.support.files import PathLike, check_writable, whole_or_nothing
+from novelties.support.spreadsheets import escape_formulas
 
 FORMAT_VERSION = 1
 COLUMNS = ("item", "label", "user", "time")

@@ -7,7 +7,7 @@ import pytest
 
 import novelties as nv
 from novelties.paper import domains, regimes, semantics
-from novelties.paper.claims import FAIL, PASS, STATED, Check
+from novelties.paper.claims import FAIL, PASS, STATED, Claim
 from novelties.paper.crossover import crossover
 from novelties.paper.runs import Lab
 
@@ -17,13 +17,13 @@ LAB = Lab(quick=True, seed=1, executor=None)
 @pytest.mark.parametrize(
     ("check", "verdict"),
     [
-        (Check("", 0.5, 0.52, 0.03), PASS),
-        (Check("", 0.5, 0.46, 0.03), FAIL),
-        (Check("", (0.3, 0.6), 0.62, 0.03), PASS),
-        (Check("", (0.3, 0.6), 0.26, 0.03), FAIL),
-        (Check("", 0.5, (0.2, 0.4), 0.03), FAIL),
-        (Check("", 0.5, None, 9), FAIL),
-        (Check("", 0.5, 0.5, 0.03, "a smaller sample"), STATED),
+        (Claim("", 0.5, 0.52, 0.03), PASS),
+        (Claim("", 0.5, 0.46, 0.03), FAIL),
+        (Claim("", (0.3, 0.6), 0.62, 0.03), PASS),
+        (Claim("", (0.3, 0.6), 0.26, 0.03), FAIL),
+        (Claim("", 0.5, (0.2, 0.4), 0.03), FAIL),
+        (Claim("", 0.5, None, 9), FAIL),
+        (Claim("", 0.5, 0.5, 0.03, "a smaller sample"), STATED),
     ],
 )
 def test_verdicts(check, verdict):

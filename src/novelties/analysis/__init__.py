@@ -34,14 +34,17 @@ from novelties.measures.scales import Scales, scales
 from novelties.measures.significance import NullTest
 from novelties.measures.taylor import Taylor, taylor
 from novelties.measures.zipf import Zipf, rank_plot, zipf
-from novelties.plots import Figure, Result
+from novelties.plots import Figure
 from novelties.progress import checkpoint
 from novelties.results import sections
+from novelties.results.as_text import as_text
 from novelties.results.provenance import SCHEMA, describe_input, describe_run
-from novelties.results.result import figures_of
+from novelties.results.result import Result, figures_of
+from novelties.results.setting import in_own_words
 from novelties.support import parallel
 from novelties.support.columns import Column, first_meetings
-from novelties.support.formatting import plain
+from novelties.support.jsonable import jsonable
+from novelties.support.seeds import Seed, child_seed, concrete_seed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,12 +87,12 @@ class Analysis(Result):
     users: dict[str, Analysis] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        return sections.as_text(self._findings())
+        return as_text(self._findings())
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `novelties analyze --json` prints."""
         keys = {key: value for key, value in vars(self).items() if key != "users" or value}
-        return plain({"schema": SCHEMA} | keys)
+        return jsonable({"schema": SCHEMA} | keys)
 
     def _figures(self) -> list[Figure]:
         return [
@@ -99,7 +102,7 @@ class Analysis(Result):
             *figures_of(self.intervals)[:1],
         ]
 
-    def _findings(self) -> list[sections.Finding]:
+    def _findings(self) -> list[sections.Section]:
         return narration.findings(self)
 
     def _methods(self) -> str:
@@ -115,7 +118,7 @@ def analyze(
     pick: str = "active",
     names: Sequence[Any] = (),
     orders: int = 1,
-    rng: parallel.Seed = None,
+    rng: Seed = None,
     executor: Executor | None = None,
 ) -> Analysis:
     """Measure how fast novelties arrive, and test whether events cluster.
@@ -134,7 +137,7 @@ def analyze(
     require_events(events)
     if not len(events):
         raise InputError("This history has no events, so there is nothing to analyse.")
-    seed = parallel.concrete_seed(rng)
+    seed = concrete_seed(rng)
     check_options(shuffles, sequence, per_user, pick, orders)
     shuffles = None if shuffles is None else int(shuffles)
     names = [names] if isinstance(names, str) else list(names)
@@ -146,7 +149,7 @@ def analyze(
         measure, list(people.values()), executor=executor, stage="Individuals" if people else None
     )
     options = {"per_user": per_user, "pick": pick, "names": names} if people else {}
-    pooled.provenance["options"].update(plain(options))
+    pooled.provenance["options"].update(jsonable(options))
     return replace(pooled, users=dict(zip(people, each, strict=True)))
 
 
@@ -176,7 +179,7 @@ def _measure(
     laws["label_zipf"] = zipf(events, of="labels") if has_labels(events) else None
     described = describe_input(events)
     doubts = [
-        sections.in_own_words(warning, described)
+        in_own_words(warning, described)
         for law in filter(None, laws.values())
         for warning in law.warnings
     ]
@@ -191,7 +194,7 @@ def _measure(
     measured, name = clustering_sequence(events, sequence)
     labels = label_column(measured)
     runs = default_shuffles(len(measured)) if shuffles is None else shuffles
-    found = clustering(labels, name, runs, parallel.child_seed(seed, 1))
+    found = clustering(labels, name, runs, child_seed(seed, 1))
     options = {"shuffles": shuffles, "sequence": sequence, "orders": orders}
     return Analysis(
         events=len(events),
@@ -205,7 +208,7 @@ def _measure(
         intervals=found.intervals,
         clustering={null: found.tests[null] for null in ("global", "local")},
         triggering=found.tests["window"],
-        scales=scales(labels, runs, parallel.child_seed(seed, 2)),
+        scales=scales(labels, runs, child_seed(seed, 2)),
         bursts=found.bursts,
         warnings=[*events.origin.get("warnings", []), *doubts],
         provenance=describe_run(events, options, seed),

@@ -6,8 +6,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from novelties.results.sections import READ, Finding, Table, nouns, reading, some
-from novelties.support.formatting import count, number
+from novelties.results.reading import READ, reading
+from novelties.results.sections import Section, TextTable
+from novelties.results.setting import nouns
+from novelties.support.formatting import count, number, some
 
 if TYPE_CHECKING:
     from novelties.analysis import Analysis
@@ -24,16 +26,16 @@ TABLE_KEY = (
 )
 
 
-def findings(analysis: Analysis) -> list[Finding]:
+def findings(analysis: Analysis) -> list[Section]:
     found = [
-        Finding(READ, [totals(analysis), *reading(analysis.input, analysis.provenance)]),
-        Finding(GROWTH, growth(analysis)),
-        Finding(CLUSTERING, clustering(analysis), _tests(analysis)),
+        Section(READ, [totals(analysis), *reading(analysis.input, analysis.provenance)]),
+        Section(GROWTH, growth(analysis)),
+        Section(CLUSTERING, clustering(analysis), _tests(analysis)),
     ]
     if analysis.users:
         table = side_by_side(analysis.users, nouns(analysis.input)[2])
-        found.append(Finding(INDIVIDUALS, [TABLE_KEY], table))
-    return [*found, Finding(CAVEATS, _caveats(analysis))]
+        found.append(Section(INDIVIDUALS, [TABLE_KEY], table))
+    return [*found, Section(CAVEATS, _caveats(analysis))]
 
 
 def totals(analysis: Analysis) -> str:
@@ -46,7 +48,7 @@ def totals(analysis: Analysis) -> str:
     return ", ".join(counts) + "."
 
 
-def side_by_side(analyses: Mapping[str, Analysis], heading: str) -> Table:
+def side_by_side(analyses: Mapping[str, Analysis], heading: str) -> TextTable:
     """One row a history, with each test as its effect in standard deviations and its p."""
 
     def test(result: NullTest) -> str:
@@ -54,7 +56,7 @@ def side_by_side(analyses: Mapping[str, Analysis], heading: str) -> Table:
             return "–"
         return f"{number(result.effect_sd, 1)} ({result.p_value:.2g})"
 
-    return Table(
+    return TextTable(
         [heading, "N", "D", "β", "α", "α (ML)", "local: sd (p)", "window: sd (p)"],
         [
             [
@@ -210,7 +212,7 @@ def _laws_agree(beta: float, alpha: float) -> str:
     return f"{values}. Theory expects them to meet; here novelties outrun what frequencies predict."
 
 
-def _tests(analysis: Analysis) -> Table | None:
+def _tests(analysis: Analysis) -> TextTable | None:
     tests = {**analysis.clustering, "window": analysis.triggering}
     rows = [
         [
@@ -223,7 +225,9 @@ def _tests(analysis: Analysis) -> Table | None:
         for name, test in tests.items()
         if test.p_value is not None
     ]
-    return Table(["shuffle", "observed", "shuffled", "effect (sd)", "p"], rows) if rows else None
+    return (
+        TextTable(["shuffle", "observed", "shuffled", "effect (sd)", "p"], rows) if rows else None
+    )
 
 
 def _caveats(analysis: Analysis) -> list[str]:

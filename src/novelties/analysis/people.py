@@ -1,26 +1,18 @@
-"""Who counts as a bot, and whom to pick for analyses of individuals."""
+"""Whom to pick for analyses of individuals."""
 
 from __future__ import annotations
 
 import difflib
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from novelties.errors import InputError
 from novelties.events import Events, user_column
-from novelties.support.parallel import generator
-
-# Wikimedia's rule: "bot" at the end of the name, or before something that is no letter.
-_BOT = re.compile(r"bot(?![^\W\d_])", re.IGNORECASE)
+from novelties.support.bots import is_bot
+from novelties.support.seeds import generator
 
 # Most users of a large site act once or twice, and a random pick among them shows nothing.
 _ACTIVE = 100
-
-
-def is_bot(name: str) -> bool:
-    """Whether a wiki editor's name marks it as a bot. Dumps have no flag for that."""
-    return _BOT.search(name) is not None
 
 
 def individuals(events: Events) -> tuple[Mapping[Any, Events], list[Any]]:

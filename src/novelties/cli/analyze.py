@@ -7,7 +7,9 @@ from typing import Annotated
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.flags import Output, Paths, Reading, Scheduler, Seed, Shuffles, WhichSequence
+from novelties.cli.flags import Paths, Scheduler, Seed, Shuffles, WhichSequence
+from novelties.cli.output import Output
+from novelties.cli.reading_flags import Reading
 
 
 def analyze(
@@ -35,12 +37,13 @@ def analyze(
 ) -> None:
     """Measure how fast novelties arrive, and test whether events cluster."""
     from novelties import analysis
-    from novelties.support import parallel
+    from novelties.support.cluster import connect
+    from novelties.support.seeds import concrete_seed
 
-    seed = parallel.concrete_seed(seed)
+    seed = concrete_seed(seed)
     analysis.check_options(shuffles, sequence, per_user, pick, orders)
     output.check(paths)
-    with terminal.progress(), parallel.connect(scheduler) as executor:
+    with terminal.progress(), connect(scheduler) as executor:
         result = analysis.analyze(
             reading.read(paths, seed, executor),
             shuffles=shuffles,

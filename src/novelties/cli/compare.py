@@ -5,7 +5,9 @@ from __future__ import annotations
 from pathlib import PurePath
 
 from novelties.cli import terminal
-from novelties.cli.flags import Output, Paths, Reading, Scheduler, Seed, Shuffles, WhichSequence
+from novelties.cli.flags import Paths, Scheduler, Seed, Shuffles, WhichSequence
+from novelties.cli.output import Output
+from novelties.cli.reading_flags import Reading
 
 
 def compare(
@@ -28,15 +30,16 @@ def compare(
     from novelties.readers.opening.paths import find_files
     from novelties.readers.saved import is_saved
     from novelties.readers.text.prose import titles
-    from novelties.support import parallel
+    from novelties.support.cluster import connect
+    from novelties.support.seeds import concrete_seed
 
-    seed = parallel.concrete_seed(seed)
+    seed = concrete_seed(seed)
     analysis.check_options(shuffles, sequence)
     if len(paths) == 1:
         paths = [file.name for file in find_files(paths)]
     comparison.require_several(len(paths))
     output.check(paths)
-    with terminal.progress(), parallel.connect(scheduler) as executor:
+    with terminal.progress(), connect(scheduler) as executor:
         histories = [
             (Reading() if is_saved(path) else reading).read([path], seed, executor)
             for path in paths

@@ -9,7 +9,8 @@ from typing import Annotated
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.flags import Paths, Reading, Scheduler, Seed, input_files
+from novelties.cli.flags import Paths, Scheduler, Seed
+from novelties.cli.reading_flags import Reading, input_files
 
 
 def convert(
@@ -30,14 +31,16 @@ def convert(
     from novelties import storage
     from novelties.readers.resuming import SUFFIX
     from novelties.results import provenance, sections
-    from novelties.support import files, parallel
+    from novelties.results.reading import reading as how_read
+    from novelties.support import files
+    from novelties.support.cluster import connect
     from novelties.support.formatting import count
 
     csv = storage.check_target(output) == ".csv"
     inputs = input_files(paths)
     target = files.check_writable(output, inputs=inputs)
     parts = target.with_name(f".{target.name}.parts")
-    with terminal.progress(), parallel.connect(scheduler) as executor:
+    with terminal.progress(), connect(scheduler) as executor:
         events = reading.read(paths, seed, executor, parts if len(inputs) > 1 else None)
         storage.save(events, output)
     for ending in (SUFFIX, files.UNFINISHED_SUFFIX):
@@ -47,10 +50,10 @@ def convert(
         parts.rmdir()
 
     run = provenance.describe_run(events, {}, None)
-    sentences = sections.reading(provenance.describe_input(events), run)
+    sentences = how_read(provenance.describe_input(events), run)
     if "seed" in run["options"]:
         sentences.append(f"The files were joined in the order of seed {run['options']['seed']}.")
-    terminal.show([sections.Finding("What was read", sentences)])
+    terminal.show([sections.Section("What was read", sentences)])
     for warning in events.origin.get("warnings", []):
         terminal.note(f"Warning: {warning}")
     terminal.say(f"Wrote {count(len(events), 'event')} to {output}")

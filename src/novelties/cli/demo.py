@@ -40,7 +40,7 @@ def demo(
 
     table = narration.side_by_side({"Python's help": prose, "semantic urn": urn}, "history")
     sentence = "In this model of the paper, each novelty opens up a group of related ones."
-    terminal.show([*prose._findings(), sections.Finding("Beside a simulation", [sentence], table)])
+    terminal.show([*prose._findings(), sections.Section("Beside a simulation", [sentence], table)])
     terminal.say(f"Open the report: {pages[0].resolve()}")
     terminal.say(f"The simulation's is {pages[1].resolve()}")
     terminal.say("Next, try a file of your own: novelties analyze FILE --report page.html")

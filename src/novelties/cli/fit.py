@@ -7,7 +7,9 @@ from typing import Annotated
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.flags import Output, Paths, Reading, Scheduler, Seed
+from novelties.cli.flags import Paths, Scheduler, Seed
+from novelties.cli.output import Output
+from novelties.cli.reading_flags import Reading
 
 
 def fit(
@@ -27,12 +29,13 @@ def fit(
 ) -> None:
     """Estimate ρ, ν and η by likelihood, and check whether the model fits."""
     from novelties.inference import fitting
-    from novelties.support import parallel
+    from novelties.support.cluster import connect
+    from novelties.support.seeds import concrete_seed
 
-    seed = parallel.concrete_seed(seed)
+    seed = concrete_seed(seed)
     fitting.checked_runs(check, runs)
     output.check(paths)
-    with terminal.progress(), parallel.connect(scheduler) as executor:
+    with terminal.progress(), connect(scheduler) as executor:
         events = reading.read(paths, seed, executor)
         result = fitting.fit(events, check=check, runs=runs, rng=seed, executor=executor)
     output.deliver(result, seed)

@@ -7,8 +7,9 @@ from typing import Annotated
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.flags import Output, Paths, Reading, Seed
-from novelties.cli.simulate import numeric
+from novelties.cli.flags import Paths, Seed, numeric
+from novelties.cli.output import Output
+from novelties.cli.reading_flags import Reading
 
 
 def forecast(
@@ -24,9 +25,9 @@ def forecast(
 ) -> None:
     """Forecast how many distinct items there will be, with a 95% interval."""
     from novelties.inference import forecasting
-    from novelties.support import parallel
+    from novelties.support.seeds import concrete_seed
 
-    seed = parallel.concrete_seed(seed)
+    seed = concrete_seed(seed)
     total = None if steps is None else forecasting.checked_steps(numeric(steps))
     output.check(paths)
     with terminal.progress():

@@ -23,7 +23,8 @@ from novelties.cli import (
     sweep,
     terminal,
 )
-from novelties.cli.flags import arguments, with_groups
+from novelties.cli.grouping import with_groups
+from novelties.cli.output import arguments
 from novelties.errors import InputError
 from novelties.version import __version__
 
@@ -107,7 +108,7 @@ def main() -> None:
             pass
         worker.join()
     except KeyboardInterrupt:
-        if files := sys.modules.get("novelties.files"):
+        if files := sys.modules.get("novelties.support.files"):
             getattr(files, "discard_unfinished", lambda: None)()  # it may be half imported
         terminal.interrupted()
         os._exit(130)

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 from novelties.cli import terminal
-from novelties.cli.flags import Json, Scheduler, command_line
+from novelties.cli.flags import Json, Scheduler
+from novelties.cli.output import command_line
 
 
 def _data(help: str) -> Any:
@@ -28,9 +29,9 @@ def reproduce(
 ) -> None:
     """Redraw the paper's figures and check its claims. Exits with 1 if a check fails."""
     from novelties import paper
-    from novelties.support import parallel
+    from novelties.support.cluster import connect
 
-    with terminal.progress(), parallel.connect(scheduler) as executor:
+    with terminal.progress(), connect(scheduler) as executor:
         result = paper.write_reproduction(
             output,
             {"texts": texts, "music": music, "tags": tags, "wiki": wiki},

@@ -1,96 +1,19 @@
-"""`novelties simulate`, and the flags for models that `sweep` shares."""
+"""`novelties simulate`."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.flags import Json, Scheduler, Seed
-from novelties.errors import InputError, one_of, whole_number
+from novelties.cli.flags import Json, Scheduler, Seed, numeric
+from novelties.cli.model_flags import ModelName, Parameters, Steps
+from novelties.errors import InputError, whole_number
 
 if TYPE_CHECKING:
     from novelties.ensembles import Ensemble, Sweep
-    from novelties.models import Model
-
-ModelName = Annotated[
-    str, Argument(metavar="MODEL", help="urn, semantic, walk, yule-simon or edge-walk.")
-]
-Steps = Annotated[str, Option(metavar="N", help="The length of a run, such as 100000 or 1e7.")]
-
-
-def _flag(metavar: str, help: str, *names: str) -> Any:
-    return Option(*names, metavar=metavar, help=help, show_default=False)
-
-
-@dataclass(frozen=True)
-class Parameters:
-    """The models' parameters, as typed. Each model takes some of them."""
-
-    rho: Annotated[str | None, _flag("X", "Reinforcement ρ (urn, semantic, walk).")] = None
-    nu: Annotated[str | None, _flag("X", "A novelty adds ν + 1 (urn, semantic, walk).")] = None
-    eta: Annotated[
-        str | None, _flag("X", "η from 0 to 1: how near unrelated things are (semantic, walk).")
-    ] = None
-    n0: Annotated[
-        str | None, _flag("X", "N₀ at the start. By default 100 (urn) or ν + 1 (semantic, walk).")
-    ] = None
-    reinforce_first: Annotated[
-        bool | None,
-        Option(
-            "--reinforce-first/--no-reinforce-first",
-            help="Whether a first draw is reinforced, as by default (urn).",
-            show_default=False,
-        ),
-    ] = None
-    law: Annotated[
-        str | None, _flag("NAME", "Of ρ and ν: fixed, uniform, exponential or fat-tailed (urn).")
-    ] = None
-    p: Annotated[str | None, _flag("X", "The chance of a novelty (yule-simon).", "--p")] = None
-    edges: Annotated[Path | None, _flag("FILE", "One pair of nodes a line (edge-walk).")] = None
-    dw: Annotated[str | None, _flag("X", "What a crossed edge gains (edge-walk).")] = None
-    start: Annotated[
-        str | None, _flag("NODE", "The first node. By default a random one (edge-walk).")
-    ] = None
-    other: Annotated[
-        list[str] | None,
-        _flag("NAME=X", "A parameter by name, for a model without a flag for it.", "--set"),
-    ] = None
-
-    def given(self, model: str, *, lists: bool) -> tuple[type[Model], dict[str, Any]]:
-        """The model's class and its arguments. With `lists`, commas separate several values."""
-        from novelties.models import MODELS
-        from novelties.models.base import check_names
-
-        kind = MODELS[one_of("The model", model, MODELS)]
-        typed = {key: value for key, value in vars(self).items() if value is not None}
-        for setting in typed.pop("other", ()):
-            name, _, text = setting.partition("=")
-            if not text or name in typed:
-                raise InputError(f"--set {setting} must be NAME=VALUE, for a name given only once.")
-            typed[name] = text
-        check_names(kind, typed)
-        for name, text in typed.items():
-            if isinstance(text, str) and name != "start":  # a node called 007 is not 7
-                typed[name] = list(map(numeric, text.split(","))) if lists else numeric(text)
-        return kind, typed
-
-    @property
-    def inputs(self) -> list[str]:
-        return [] if self.edges is None else [str(self.edges)]
-
-
-def numeric(text: str) -> Any:
-    """The number that `text` spells, or else the text, which the library judges."""
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return text.strip()
 
 
 def deliver(result: Ensemble | Sweep, json: bool) -> None:
@@ -129,7 +52,8 @@ def simulate(
     from novelties import ensembles, storage
     from novelties.ensembles.ensemble_result import of_one_run
     from novelties.models.base import checked_steps
-    from novelties.support import files, parallel
+    from novelties.support import files
+    from novelties.support.cluster import connect
     from novelties.support.formatting import count
 
     kind, given = parameters.given(model, lists=False)
@@ -139,7 +63,7 @@ def simulate(
             raise InputError(
                 f"Several runs go to a folder, but {output} names a file. Drop its ending."
             )
-        with terminal.progress(), parallel.connect(scheduler) as executor:
+        with terminal.progress(), connect(scheduler) as executor:
             result = ensembles.ensemble(
                 chosen, length, runs=runs, rng=seed, folder=output, executor=executor
             )

@@ -8,8 +8,9 @@ from typing import Annotated
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.flags import Json, Scheduler, Seed
-from novelties.cli.simulate import ModelName, Parameters, Steps, deliver, numeric
+from novelties.cli.flags import Json, Scheduler, Seed, numeric
+from novelties.cli.model_flags import ModelName, Parameters, Steps
+from novelties.cli.simulate import deliver
 
 
 def sweep(
@@ -32,19 +33,21 @@ def sweep(
     --eta 0.1,0.3,1 --steps 1e5
     """
     from novelties import ensembles, storage
-    from novelties.support import files, parallel
+    from novelties.support import files
+    from novelties.support.cluster import connect
     from novelties.support.formatting import count
+    from novelties.support.spreadsheets import write_csv
 
     kind, grid = parameters.given(model, lists=True)
     csv = output is not None and storage.check_target(output) == ".csv"
     if output is not None:
         files.check_writable(output, inputs=parameters.inputs)
-    with terminal.progress(), parallel.connect(scheduler) as executor:
+    with terminal.progress(), connect(scheduler) as executor:
         result = ensembles.sweep(
             kind, numeric(steps), runs=runs, rng=seed, executor=executor, **grid
         )
     if output is not None and csv:
-        files.write_csv(output, result.table)
+        write_csv(output, result.table)
     elif output is not None:
         with files.whole_or_nothing(output) as scratch:
             result.table.write_parquet(scratch)

@@ -15,15 +15,15 @@ from novelties.progress import Listener, watch
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from novelties.results.sections import Finding
+    from novelties.results.sections import Section
 
 _WIDEST = 100
 _SECONDS_BETWEEN_LOG_LINES = 10
 _compiling_was_noted = False
 
 
-def show(found: Sequence[Finding]) -> None:
-    from novelties.results.sections import as_text
+def show(found: Sequence[Section]) -> None:
+    from novelties.results.as_text import as_text
 
     console = _console(aside=False)
     for finding in found:

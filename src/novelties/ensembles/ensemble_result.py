@@ -16,11 +16,14 @@ from novelties.events import Events
 from novelties.measures.curves import band
 from novelties.measures.powerlaw import Window, last_decades
 from novelties.models import Model, Theory
-from novelties.plots import Chart, Figure, Result, Series, log_spaced
+from novelties.plots import Chart, Figure, Series, log_spaced
+from novelties.results.as_text import as_text
 from novelties.results.provenance import SCHEMA
-from novelties.results.sections import Finding, Table, as_text
-from novelties.support.formatting import count, number, plain
+from novelties.results.result import Result
+from novelties.results.sections import Section, TextTable
+from novelties.support.formatting import count, number
 from novelties.support.jit import Array
+from novelties.support.jsonable import jsonable
 from novelties.version import __version__
 
 _COUNTS = ("distinct", "labels", "top_count")
@@ -85,7 +88,7 @@ class Ensemble(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `novelties simulate --json` prints."""
-        return plain(
+        return jsonable(
             {
                 "schema": SCHEMA,
                 "model": self.model.name,
@@ -103,7 +106,7 @@ class Ensemble(Result):
             }
         )
 
-    def _findings(self) -> list[Finding]:
+    def _findings(self) -> list[Section]:
         theory = self.model.theory
         expected = {
             "beta": expected_beta(theory),
@@ -124,9 +127,9 @@ class Ensemble(Result):
             f"{self.model.name} ({settings_text(self.model.parameters)}), with seed {self.seed}."
         )
         return [
-            Finding("What was simulated", [run]),
-            Finding("Measured beside theory", [theory.statement], Table(header, rows)),
-            Finding("What to keep in mind", [caveat(self.window), *self.warnings]),
+            Section("What was simulated", [run]),
+            Section("Measured beside theory", [theory.statement], TextTable(header, rows)),
+            Section("What to keep in mind", [caveat(self.window), *self.warnings]),
         ]
 
     def _figures(self) -> list[Figure]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from novelties.events import Events
 from novelties.models.base import Model, origin_of
-from novelties.support.parallel import child_seed
+from novelties.support.seeds import child_seed
 from novelties.version import __version__
 
 

@@ -17,6 +17,7 @@ from novelties.measures.powerlaw import Window, checked_window
 from novelties.models.base import Model, bytes_needed, checked_steps, require_memory
 from novelties.support import parallel
 from novelties.support.files import PathLike, check_writable
+from novelties.support.seeds import Seed, concrete_seed
 
 # Measuring a run or reading it back, on top of the run itself.
 _BYTES_PER_STEP = 16
@@ -27,7 +28,7 @@ def ensemble(
     steps: int,
     *,
     runs: int = 10,
-    rng: parallel.Seed = None,
+    rng: Seed = None,
     window: Window | None = None,
     folder: PathLike | None = None,
     executor: Executor | None = None,
@@ -52,7 +53,7 @@ def ensemble(
     home = None if folder is None else check_writable(folder, folder=True)
     if home is not None and rng is None:
         rng = folders.earlier_seed(home, model, steps)
-    plan = Plan(model, steps, parallel.concrete_seed(rng))
+    plan = Plan(model, steps, concrete_seed(rng))
 
     notes = [] if home is None else folders.prepare(home, plan, runs)
     result = gather(plan, window, list(summaries_of([plan], runs, window, home, executor)))

@@ -29,11 +29,14 @@ from novelties.errors import InputError, one_of, whole_number
 from novelties.measures.powerlaw import Window, checked_window
 from novelties.models import MODELS, Model
 from novelties.models.base import check_names, checked_steps, require_memory
-from novelties.plots import Chart, Figure, Result, Series
+from novelties.plots import Chart, Figure, Series
+from novelties.results.as_text import as_text
 from novelties.results.provenance import SCHEMA
-from novelties.results.sections import Finding, Table, as_text
-from novelties.support import parallel
-from novelties.support.formatting import count, number, plain
+from novelties.results.result import Result
+from novelties.results.sections import Section, TextTable
+from novelties.support.formatting import count, number
+from novelties.support.jsonable import jsonable
+from novelties.support.seeds import Seed, child_seed, concrete_seed
 from novelties.version import __version__
 
 _MOST_RUNS = 10**6
@@ -72,7 +75,7 @@ class Sweep(Result):
     def to_dict(self) -> dict[str, Any]:
         """The document that `novelties sweep --json` prints."""
         first = self.ensembles[0]
-        return plain(
+        return jsonable(
             {
                 "schema": SCHEMA,
                 "model": first.model.name,
@@ -86,7 +89,7 @@ class Sweep(Result):
             }
         )
 
-    def _findings(self) -> list[Finding]:
+    def _findings(self) -> list[Section]:
         first = self.ensembles[0]
         same = {k: v for k, v in first.model.parameters.items() if self.table[k].n_unique() == 1}
         run = (
@@ -107,9 +110,9 @@ class Sweep(Result):
             for point in self.ensembles
         ]
         return [
-            Finding("What was simulated", [run]),
-            Finding("Medians beside theory", [], Table(header, rows)),
-            Finding("What to keep in mind", [caveat(first.window), *self.warnings]),
+            Section("What was simulated", [run]),
+            Section("Medians beside theory", [], TextTable(header, rows)),
+            Section("What to keep in mind", [caveat(first.window), *self.warnings]),
         ]
 
     def _figures(self) -> list[Figure]:
@@ -140,7 +143,7 @@ def sweep(
     steps: int,
     *,
     runs: int = 10,
-    rng: parallel.Seed = None,
+    rng: Seed = None,
     window: Window | None = None,
     executor: Executor | None = None,
     **parameters: Any,
@@ -169,7 +172,7 @@ def sweep(
         for point in points:
             require_memory(point, steps)
 
-    seed = parallel.concrete_seed(rng)
+    seed = concrete_seed(rng)
     plans = [Plan(point, steps, _seed_of(point, seed)) for point in points]
     summaries = list(summaries_of(plans, runs, window, None, executor))
     ensembles = [
@@ -195,7 +198,7 @@ def _values(name: str, given: Any) -> list[Any]:
 
 def _seed_of(point: Model, seed: int) -> int:
     digest = hashlib.sha256(json.dumps([point.name, point.parameters]).encode()).digest()
-    return parallel.child_seed(seed, int.from_bytes(digest[:16]))
+    return child_seed(seed, int.from_bytes(digest[:16]))
 
 
 def _row(point: Ensemble) -> dict[str, Any]:

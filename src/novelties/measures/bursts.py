@@ -10,11 +10,13 @@ import numpy as np
 
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
 from novelties.measures.tally import Repeats, Tally
-from novelties.plots import Figure, Result, Strips
+from novelties.plots import Figure, Strips
 from novelties.progress import slices
-from novelties.support.formatting import plain, visible
+from novelties.results.result import Result
+from novelties.support.formatting import visible
 from novelties.support.jit import Array
-from novelties.support.parallel import generator
+from novelties.support.jsonable import jsonable
+from novelties.support.seeds import generator
 
 SHOWN = 10
 FEWEST_OCCURRENCES = 5
@@ -46,7 +48,7 @@ class Bursts(Result):
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("names", "k", "entropy", "null_mean", "effect_sd")
-        return plain({key: getattr(self, key) for key in keys})
+        return jsonable({key: getattr(self, key) for key in keys})
 
     def _figures(self) -> list[Figure]:
         if not self.names:

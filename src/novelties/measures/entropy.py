@@ -11,9 +11,11 @@ import numpy as np
 from novelties.events import Events, clustering_sequence, label_column
 from novelties.measures import curves
 from novelties.measures.tally import Repeats, Tally
-from novelties.plots import Chart, Figure, Result
-from novelties.support.formatting import count, number, plain
+from novelties.plots import Chart, Figure
+from novelties.results.result import Result
+from novelties.support.formatting import count, number
 from novelties.support.jit import Array
+from novelties.support.jsonable import jsonable
 
 BINS_PER_DECADE = 6
 NO_REPEATS = "no label occurs twice"
@@ -56,7 +58,9 @@ class Entropy(Result):
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("events", "sequence", "mean", "reason", "k", "labels", "observed")
-        return plain({key: getattr(self, key) for key in keys} | curves.nulls_to_dict(self.nulls))
+        return jsonable(
+            {key: getattr(self, key) for key in keys} | curves.nulls_to_dict(self.nulls)
+        )
 
     def _figures(self) -> list[Figure]:
         if self.reason:

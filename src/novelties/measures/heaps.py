@@ -11,9 +11,11 @@ from scipy.special import gammaln
 from novelties.events import Events
 from novelties.measures import powerlaw
 from novelties.measures.powerlaw import Window
-from novelties.plots import Chart, Figure, Result, Series, log_spaced
-from novelties.support.formatting import number, plain
+from novelties.plots import Chart, Figure, Series, log_spaced
+from novelties.results.result import Result
+from novelties.support.formatting import number
 from novelties.support.jit import Array
+from novelties.support.jsonable import jsonable
 
 FEWEST_EVENTS = 30
 _TRUSTED_EVENTS = 1000
@@ -67,7 +69,7 @@ class Heaps(Result):
     def to_dict(self) -> dict[str, Any]:
         keys = "beta reason prefactor window beta_range beta_by_decades warnings"
         curves = "n distinct local_slope shuffled"
-        return plain({key: getattr(self, key) for key in f"{keys} {curves}".split()})
+        return jsonable({key: getattr(self, key) for key in f"{keys} {curves}".split()})
 
     def _figures(self) -> list[Figure]:
         if not self.distinct.any():

@@ -11,12 +11,14 @@ import polars as pl
 from novelties.errors import whole_number
 from novelties.events import Events, item_column, require_events, user_column
 from novelties.measures.heaps import Heaps, heaps_from_births
-from novelties.plots import Chart, Figure, Result, Series
+from novelties.plots import Chart, Figure, Series
 from novelties.progress import checkpoint, slices
+from novelties.results.result import Result
 from novelties.support import memory
 from novelties.support.columns import Column, encode
-from novelties.support.formatting import number, plain
+from novelties.support.formatting import number
 from novelties.support.jit import Array, kernel
+from novelties.support.jsonable import jsonable
 
 _BYTES_AN_EVENT = 64
 
@@ -37,7 +39,7 @@ class HigherHeaps(Result):
         return f"By the number of consecutive items in a run, β is {betas}."
 
     def to_dict(self) -> dict[str, Any]:
-        return plain({"beta": self.beta, "orders": self.orders})
+        return jsonable({"beta": self.beta, "orders": self.orders})
 
     def _figures(self) -> list[Figure]:
         series = [

@@ -12,9 +12,11 @@ from novelties.events import Events, clustering_sequence, label_column
 from novelties.measures import curves
 from novelties.measures.entropy import NO_REPEATS
 from novelties.measures.tally import Repeats, Tally
-from novelties.plots import Chart, Figure, Result
-from novelties.support.formatting import count, plain
+from novelties.plots import Chart, Figure
+from novelties.results.result import Result
+from novelties.support.formatting import count
 from novelties.support.jit import Array
+from novelties.support.jsonable import jsonable
 
 BINS_PER_DECADE = 6
 
@@ -58,7 +60,9 @@ class Intervals(Result):
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("events", "sequence", "count", "mean_log", "reason", "length", "edges", "observed")
-        return plain({key: getattr(self, key) for key in keys} | curves.nulls_to_dict(self.nulls))
+        return jsonable(
+            {key: getattr(self, key) for key in keys} | curves.nulls_to_dict(self.nulls)
+        )
 
     def _figures(self) -> list[Figure]:
         if self.reason:

@@ -11,6 +11,7 @@ from novelties.measures.tally import Counter, Repeats, Tally
 from novelties.progress import slices
 from novelties.support import memory, parallel
 from novelties.support.jit import Array, kernel, prefetch
+from novelties.support.seeds import generator
 
 NULLS = ("global", "local", "window")
 FEWEST_FOR_A_VERDICT = 19
@@ -56,7 +57,7 @@ def reshuffle(
     def measure(task: tuple[int, int]) -> Tally:
         if not hasattr(mine, "buffer"):
             mine.buffer = np.empty(repeats.length, np.int32)
-        rng = parallel.generator(seed, *task)
+        rng = generator(seed, *task)
         counter = Counter(repeats)
         if (edges := nulls[task[0]]) is None:
             counter.add_local_reshuffle(firsts, mine.buffer, rng)

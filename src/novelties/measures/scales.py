@@ -9,10 +9,11 @@ import numpy as np
 
 from novelties.measures import curves, nulls
 from novelties.measures.tally import Repeats
-from novelties.plots import Chart, Figure, Result, Series
+from novelties.plots import Chart, Figure, Series
+from novelties.results.result import Result
 from novelties.support.columns import Column
-from novelties.support.formatting import plain
 from novelties.support.jit import Array
+from novelties.support.jsonable import jsonable
 
 # The sweep costs a dozen nulls, so it takes only the end of a long history.
 MOST_EVENTS = 500_000
@@ -46,7 +47,7 @@ class Scales(Result):
         return f"Repeats {', and '.join(parts)}." if parts else "No scale of clustering stands out."
 
     def to_dict(self) -> dict[str, Any]:
-        return plain(vars(self))
+        return jsonable(vars(self))
 
     def _figures(self) -> list[Figure]:
         return [

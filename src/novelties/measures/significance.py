@@ -10,8 +10,9 @@ import numpy as np
 
 from novelties.measures.curves import band
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
-from novelties.support.formatting import number, plain
+from novelties.support.formatting import number
 from novelties.support.jit import Array
+from novelties.support.jsonable import jsonable
 
 LEVEL = 0.05
 
@@ -60,7 +61,7 @@ class NullTest:
     def to_dict(self) -> dict[str, Any]:
         verdict = "p_value significant reason effect effect_sd"
         values = "statistic observed null_mean null_sd band shuffles"
-        return plain({key: getattr(self, key) for key in f"{verdict} {values}".split()})
+        return jsonable({key: getattr(self, key) for key in f"{verdict} {values}".split()})
 
 
 def compare_with_null(statistic: str, observed: float, shuffled: Sequence[float]) -> NullTest:

@@ -12,11 +12,13 @@ from novelties.errors import InputError, whole_number
 from novelties.events import Events, item_column, require_events, user_column
 from novelties.measures import powerlaw
 from novelties.measures.heaps import distinct_at
-from novelties.plots import Chart, Figure, Result, Series, log_spaced
+from novelties.plots import Chart, Figure, Series, log_spaced
 from novelties.progress import slices
+from novelties.results.result import Result
 from novelties.support.columns import Column
-from novelties.support.formatting import number, plain
+from novelties.support.formatting import number
 from novelties.support.jit import Array, kernel
+from novelties.support.jsonable import jsonable
 
 FEWEST_HISTORIES = 5
 FEWEST_EVENTS = 100
@@ -51,7 +53,7 @@ class Taylor(Result):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return plain(vars(self))
+        return jsonable(vars(self))
 
     def _figures(self) -> list[Figure]:
         if self.exponent is None or self.prefactor is None:

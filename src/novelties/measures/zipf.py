@@ -12,9 +12,11 @@ from scipy.special import betaln, digamma, polygamma
 from novelties.events import Events
 from novelties.measures import powerlaw
 from novelties.measures.powerlaw import Window
-from novelties.plots import Chart, Figure, Result, Series, log_spaced
-from novelties.support.formatting import number, plain
+from novelties.plots import Chart, Figure, Series, log_spaced
+from novelties.results.result import Result
+from novelties.support.formatting import number
 from novelties.support.jit import Array
+from novelties.support.jsonable import jsonable
 
 FEWEST_ITEMS = 20
 _TRUSTED_ITEMS = 200
@@ -64,7 +66,7 @@ class Zipf(Result):
     def to_dict(self) -> dict[str, Any]:
         slope = "alpha reason prefactor window alpha_range"
         rest = "alpha_ml alpha_ml_interval alpha_ml_reason warnings rank frequency"
-        return plain({key: getattr(self, key) for key in f"{slope} {rest}".split()})
+        return jsonable({key: getattr(self, key) for key in f"{slope} {rest}".split()})
 
     def _figures(self) -> list[Figure]:
         return rank_plot(self, beta=None)

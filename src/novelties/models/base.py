@@ -11,8 +11,8 @@ from typing import Any, ClassVar
 from novelties.errors import InputError, whole_number
 from novelties.events import Events
 from novelties.support import memory
-from novelties.support.formatting import plain
-from novelties.support.parallel import Seed, concrete_seed
+from novelties.support.jsonable import jsonable
+from novelties.support.seeds import Seed, concrete_seed
 
 STAGE = "Simulating"
 
@@ -41,7 +41,7 @@ class Theory:
         return self.statement
 
     def to_dict(self) -> dict[str, Any]:
-        return plain(asdict(self))
+        return jsonable(asdict(self))
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from novelties.models.graphs import Graph, as_graph
 from novelties.progress import slices
 from novelties.support.columns import Column, renumber
 from novelties.support.jit import Array, kernel, leaf
-from novelties.support.parallel import generator
+from novelties.support.seeds import generator
 
 
 @dataclass(frozen=True, repr=False)

@@ -18,7 +18,7 @@ from novelties.models.groups import GroupedModel, labelled, with_room
 from novelties.models.growth import urn_theory
 from novelties.progress import slices
 from novelties.support.jit import Array, kernel, leaf, prefetch
-from novelties.support.parallel import generator
+from novelties.support.seeds import generator
 
 # A group's seen members form a chain from `eldest` through `sibling` to `youngest`. Elders have
 # had the most reinforcement, so a draw that follows the chain ends early.

@@ -23,7 +23,7 @@ from novelties.models.growth import solve_distinct, urn_theory
 from novelties.progress import slices
 from novelties.support.columns import Column
 from novelties.support.jit import Array, kernel, leaf, prefetch
-from novelties.support.parallel import generator
+from novelties.support.seeds import generator
 
 # Each gives `size` values with this mean. The fat tail falls as x^−(2·mean − 1)/(mean − 1) from 1.
 _RANDOM_LAWS: dict[str, Callable[[Generator, float, int], Array]] = {

@@ -27,7 +27,7 @@ from novelties.models.growth import urn_theory
 from novelties.progress import SLICE, checkpoint, slices
 from novelties.support import memory
 from novelties.support.jit import Array, inline, kernel, leaf, prefetch
-from novelties.support.parallel import generator
+from novelties.support.seeds import generator
 
 # A visited node is number `place` in its clique. `newest[clique]` and `sibling` chain a clique's
 # visited nodes; they hold an item plus 1, so that 0 ends the chain.

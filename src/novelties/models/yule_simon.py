@@ -13,7 +13,7 @@ from novelties.models.base import STAGE, Model, Theory, real
 from novelties.progress import slices
 from novelties.support.columns import Column
 from novelties.support.jit import Array, kernel, prefetch
-from novelties.support.parallel import generator
+from novelties.support.seeds import generator
 
 _BLOCK = 1024
 

@@ -10,8 +10,10 @@ from novelties.paper.outcome import Reproduction
 from novelties.paper.runs import Lab
 from novelties.report.figures import write_each
 from novelties.report.page import render
-from novelties.support import files, parallel
+from novelties.support import files
 from novelties.support.files import PathLike
+from novelties.support.seeds import Seed, concrete_seed
+from novelties.support.spreadsheets import write_csv
 
 
 def reproduce(
@@ -22,7 +24,7 @@ def reproduce(
     music: PathLike | None = None,
     tags: PathLike | None = None,
     wiki: PathLike | None = None,
-    rng: parallel.Seed = 1,
+    rng: Seed = 1,
     executor: Executor | None = None,
 ) -> Reproduction:
     """Redraw the paper's figures in `folder`, with an index page, and check its claims.
@@ -40,13 +42,13 @@ def write_reproduction(
     folder: PathLike,
     data: Mapping[str, PathLike | None],
     quick: bool,
-    rng: parallel.Seed,
+    rng: Seed,
     executor: Executor | None,
     command: str | None,
 ) -> Reproduction:
     """`reproduce`, with the `command` that repeats the run in place of the Python for it."""
     home = files.check_writable(folder, folder=True)
-    lab = Lab(quick, parallel.concrete_seed(rng), executor)
+    lab = Lab(quick, concrete_seed(rng), executor)
     paths = {name: str(path) for name, path in data.items() if path is not None}
     # The data comes first, so that a bad file is refused before minutes of simulation.
     histories = {name: domains.read(name, path, lab) for name, path in paths.items()}
@@ -65,6 +67,6 @@ def write_reproduction(
         files.check_writable(path, inputs=inputs)
     write_each(page.figures, home, inputs)
     for path, table in tables.items():
-        files.write_csv(path, table)
+        write_csv(path, table)
     files.write_text(home / "index.html", render(page))
     return result

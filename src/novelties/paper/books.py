@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from novelties.analysis import Analysis
 from novelties.events import Events, item_column, subset
-from novelties.paper.claims import Check, Section
+from novelties.paper.claims import Chapter, Claim
 
 
 class Book(NamedTuple):
@@ -49,17 +49,17 @@ def chosen(corpus: Events, most: int) -> dict[str, Events]:
     return books
 
 
-def table_checks(analyses: Mapping[str, Analysis]) -> Section | None:
+def table_checks(analyses: Mapping[str, Analysis]) -> Chapter | None:
     checks = []
     known = {name: book for name in analyses if (book := printed(name))}
     for name, book in known.items():
         ours = analyses[name]
         note = _PREFACES if {"butler", "pope"} & set(book.words) else None
         checks += [
-            Check(f"{name}: N", book.events, ours.events, 0.01 * book.events, note),
-            Check(f"{name}: D", book.distinct, ours.distinct, 0.025 * book.distinct, note),
-            Check(f"{name}: β", book.beta, ours.heaps.beta, 0.05, note),
-            Check(f"{name}: α", book.alpha, ours.zipf.alpha, 0.1, note),
+            Claim(f"{name}: N", book.events, ours.events, 0.01 * book.events, note),
+            Claim(f"{name}: D", book.distinct, ours.distinct, 0.025 * book.distinct, note),
+            Claim(f"{name}: β", book.beta, ours.heaps.beta, 0.05, note),
+            Claim(f"{name}: α", book.alpha, ours.zipf.alpha, 0.1, note),
         ]
     if not known:
         return None
@@ -67,9 +67,9 @@ def table_checks(analyses: Mapping[str, Analysis]) -> Section | None:
     short = sum(
         beta is not None and alpha is not None and alpha * beta < 1 for beta, alpha in pairs
     )
-    checks.append(Check("books with 1/α above β", len(known), short, 0))
+    checks.append(Claim("books with 1/α above β", len(known), short, 0))
     sentence = (
         "Books are recognised by their files' names. The paper's English totals match once "
         ". , ; : ! ? count as tokens and words split at apostrophes; its Greek ones count words."
     )
-    return Section("The paper's table of texts", [sentence], checks)
+    return Chapter("The paper's table of texts", [sentence], checks)

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from novelties.plots import Figure
-from novelties.support.formatting import plain
+from novelties.support.jsonable import jsonable
 
 PASS, FAIL, STATED = "pass", "fail", "stated difference"
 
@@ -17,7 +17,7 @@ Value = float | tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Check:
+class Claim:
     """`paper` and `ours` are numbers or ranges, and may lie at most `tolerance` apart.
 
     Where `difference` gives a known reason why the two need not agree, the verdict is neither a
@@ -40,16 +40,16 @@ class Check:
         return PASS if max(low - most, least - high) <= self.tolerance else FAIL
 
     def to_dict(self) -> dict[str, Any]:
-        return plain(asdict(self) | {"verdict": self.verdict})
+        return jsonable(asdict(self) | {"verdict": self.verdict})
 
 
 @dataclass(frozen=True)
-class Section:
+class Chapter:
     """A part of the paper. `tables` holds at most one, under the stem of its file."""
 
     heading: str
     sentences: Sequence[str]
-    checks: Sequence[Check] = ()
+    checks: Sequence[Claim] = ()
     figures: Sequence[Figure] = ()
     tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from novelties.events import Events
 from novelties.measures.zipf import zipf
-from novelties.paper.claims import Check, Section
+from novelties.paper.claims import Chapter, Claim
 from novelties.plots import Chart, Series
 from novelties.support.formatting import number
 
@@ -15,13 +15,13 @@ _FIRST_RANK = 10  # the few commonest words follow no law
 _SHORTEST_SIDE = 10  # in points of the curve, which is half a decade
 
 
-def crossover(corpus: Events, beta: float, smaller: str | None) -> Section:
+def crossover(corpus: Events, beta: float, smaller: str | None) -> Chapter:
     """Fit two straight lines that meet, in log-log, with the bend where they fit best."""
     curve = zipf(corpus)
     fitted = (curve.rank >= _FIRST_RANK) & (curve.frequency > 1)
     x, y = np.log(curve.rank[fitted]), np.log(curve.frequency[fitted])
     if len(x) <= 2 * _SHORTEST_SIDE:
-        return Section(_HEADING, ["The corpus has too few repeated words to look for one."])
+        return Chapter(_HEADING, ["The corpus has too few repeated words to look for one."])
 
     def fit(bend: float) -> tuple[float, float, list[float]]:
         design = np.column_stack(
@@ -48,7 +48,7 @@ def crossover(corpus: Events, beta: float, smaller: str | None) -> Section:
     rank = round(np.exp(bend))
     sentence = f"α is {number(-head)} up to rank {rank:,}, and {number(-tail)} beyond it."
     checks = [
-        Check("rank of the crossover", (10**4, 10**5), rank, 0, smaller),
-        Check("α beyond it is 1/β", 1 / beta, -tail, 0.2, smaller),
+        Claim("rank of the crossover", (10**4, 10**5), rank, 0, smaller),
+        Claim("α beyond it is 1/β", 1 / beta, -tail, 0.2, smaller),
     ]
-    return Section(_HEADING, [sentence], checks, [chart])
+    return Chapter(_HEADING, [sentence], checks, [chart])

@@ -17,11 +17,11 @@ from novelties.events import Events
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
 from novelties.measures.zipf import rank_plot
 from novelties.paper import books
-from novelties.paper.claims import Check, Section, renamed
+from novelties.paper.claims import Chapter, Claim, renamed
 from novelties.paper.crossover import crossover
 from novelties.paper.runs import Lab
+from novelties.results.reading import reading
 from novelties.results.result import figures_of
-from novelties.results.sections import reading
 from novelties.support import parallel
 
 
@@ -60,7 +60,7 @@ def read(name: str, path: str, lab: Lab) -> Events:
     return events
 
 
-def sections(name: str, events: Events, lab: Lab) -> list[Section]:
+def sections(name: str, events: Events, lab: Lab) -> list[Chapter]:
     domain = DOMAINS[name]
     smaller = None
     if len(events) < 0.9 * domain.events:
@@ -82,21 +82,21 @@ def sections(name: str, events: Events, lab: Lab) -> list[Section]:
     return found
 
 
-def _pooled(name: str, analysis: Analysis, smaller: str | None) -> Section:
+def _pooled(name: str, analysis: Analysis, smaller: str | None) -> Chapter:
     domain, beta = DOMAINS[name], analysis.heaps.beta
     checks = [
-        Check("β", domain.beta, beta, 0.05, smaller),
-        Check("α = 1/β in the tail", 1 / domain.beta, analysis.zipf.alpha, 0.2, smaller),
+        Claim("β", domain.beta, beta, 0.05, smaller),
+        Claim("α = 1/β in the tail", 1 / domain.beta, analysis.zipf.alpha, 0.2, smaller),
     ]
     figures = [*figures_of(analysis.heaps)[:1], *rank_plot(analysis.zipf, beta)]
     if domain.label_beta and analysis.label_heaps and analysis.label_zipf:
         beta = analysis.label_heaps.beta
-        checks.append(Check("β of artists", domain.label_beta, beta, 0.05, smaller))
+        checks.append(Claim("β of artists", domain.label_beta, beta, 0.05, smaller))
         figures += [*figures_of(analysis.label_heaps)[:1], *rank_plot(analysis.label_zipf, beta)]
     for null, test in analysis.clustering.items():
-        checks.append(Check(f"S below the {null} shuffle: p", (0, 0.05), test.p_value, 0, smaller))
+        checks.append(Claim(f"S below the {null} shuffle: p", (0, 0.05), test.p_value, 0, smaller))
     p_value = analysis.triggering.p_value
-    checks.append(Check("short intervals are too common: p", (0, 0.05), p_value, 0, smaller))
+    checks.append(Claim("short intervals are too common: p", (0, 0.05), p_value, 0, smaller))
     for result in (analysis.entropy, analysis.intervals, analysis.bursts):
         figures += figures_of(result)[:1]
     sentences = [
@@ -105,14 +105,14 @@ def _pooled(name: str, analysis: Analysis, smaller: str | None) -> Section:
         narration.how_tested(analysis),
         *analysis.warnings,
     ]
-    return Section(f"{name.capitalize()}, pooled", sentences, checks, renamed(figures, name))
+    return Chapter(f"{name.capitalize()}, pooled", sentences, checks, renamed(figures, name))
 
 
-def _individuals(name: str, analyses: Mapping[str, Analysis], smaller: str | None) -> list[Section]:
+def _individuals(name: str, analyses: Mapping[str, Analysis], smaller: str | None) -> list[Chapter]:
     clustered = sum(all(t.significant for t in a.clustering.values()) for a in analyses.values())
     own = name == "texts" and all(map(books.printed, analyses))
     claim = "individuals with S below both shuffles"
-    checks = [Check(claim, len(analyses), clustered, 0, None if own else smaller)]
+    checks = [Claim(claim, len(analyses), clustered, 0, None if own else smaller)]
     table = pl.DataFrame(
         [
             (who, a.events, a.distinct, a.heaps.beta, a.zipf.alpha, a.distinct / a.events)
@@ -124,14 +124,14 @@ def _individuals(name: str, analyses: Mapping[str, Analysis], smaller: str | Non
     sentences = ["The supplement's figures for individuals."]
     if name == "wiki":
         beta = table.select("β").median().item()
-        checks.append(Check("the median editor has β ≃ 1", 1, beta, 0.1, smaller))
+        checks.append(Claim("the median editor has β ≃ 1", 1, beta, 0.1, smaller))
         sentences.append(
             "Editors were drawn at random among the active ones that are no bots. Where α is "
             "below 1, the urn expects D/N near 1 − α."
         )
     noun = {"texts": "texts", "music": "listeners", "tags": "taggers", "wiki": "editors"}[name]
     figures = overlays(analyses, noun + "-each")
-    found = [Section(f"Single {noun}", sentences, checks, figures, {f"table-of-{noun}": table})]
+    found = [Chapter(f"Single {noun}", sentences, checks, figures, {f"table-of-{noun}": table})]
     if name == "texts" and (printed := books.table_checks(analyses)):
         found.append(printed)
     return found

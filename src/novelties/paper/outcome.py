@@ -9,12 +9,15 @@ from typing import Any
 
 import polars as pl
 
-from novelties.paper.claims import FAIL, PASS, STATED, Check, Section
-from novelties.plots import Figure, Result
+from novelties.paper.claims import FAIL, PASS, STATED, Chapter, Claim
+from novelties.plots import Figure
 from novelties.report.page import Page
+from novelties.results.as_text import as_text
 from novelties.results.provenance import SCHEMA
-from novelties.results.sections import Finding, Table, as_text
-from novelties.support.formatting import count, number, plain
+from novelties.results.result import Result
+from novelties.results.sections import Section, TextTable
+from novelties.support.formatting import count, number
+from novelties.support.jsonable import jsonable
 from novelties.version import __version__
 
 _HEADER = ("claim", "paper", "ours", "tolerance", "verdict")
@@ -24,12 +27,12 @@ _HEADER = ("claim", "paper", "ours", "tolerance", "verdict")
 class Reproduction(Result):
     """`checks` lists each claim with its verdict, and `passed` says that none failed."""
 
-    _sections: list[Section]
+    _sections: list[Chapter]
     quick: bool
     seed: int
 
     @property
-    def checks(self) -> list[Check]:
+    def checks(self) -> list[Claim]:
         return [check for section in self._sections for check in section.checks]
 
     @property
@@ -47,14 +50,16 @@ class Reproduction(Result):
             for section in self._sections
             for check in section.checks
         ]
-        return plain({"schema": SCHEMA, "passed": self.passed, "checks": checks, "provenance": run})
+        return jsonable(
+            {"schema": SCHEMA, "passed": self.passed, "checks": checks, "provenance": run}
+        )
 
     def _figures(self) -> list[Figure]:
         return [figure for section in self._sections for figure in section.figures]
 
-    def _findings(self) -> list[Finding]:
+    def _findings(self) -> list[Section]:
         found = [_finding(s.heading, [], s.checks) for s in self._sections if s.checks]
-        return [*found, Finding("In all", self._summary())]
+        return [*found, Section("In all", self._summary())]
 
     def _summary(self) -> list[str]:
         tally = Counter(check.verdict for check in self.checks)
@@ -84,7 +89,7 @@ class Reproduction(Result):
             for name, table in section.tables.items():
                 rows = [[_shown(cell) for cell in row] for row in table.rows()]
                 heading = name.replace("-", " ").capitalize()
-                sections.append(Finding(heading, [], Table(table.columns, rows)))
+                sections.append(Section(heading, [], TextTable(table.columns, rows)))
         methods = (
             f"We reproduced Tria et al. (2014) with novelties {__version__} (seed {self.seed}). A "
             "model's exponent is the median over its runs. Heaps' β is a least-squares slope in "
@@ -98,8 +103,8 @@ class Reproduction(Result):
 
 
 def _finding(
-    heading: str, sentences: Sequence[str], checks: Sequence[Check], figures: Sequence[Figure] = ()
-) -> Finding:
+    heading: str, sentences: Sequence[str], checks: Sequence[Claim], figures: Sequence[Figure] = ()
+) -> Section:
     notes = list(dict.fromkeys(check.difference for check in checks if check.difference))
     rows = [
         [
@@ -112,7 +117,9 @@ def _finding(
         for check in checks
     ]
     explained = [f"Stated difference {place + 1}: {note}" for place, note in enumerate(notes)]
-    return Finding(heading, sentences, Table(_HEADER, rows) if rows else None, figures, explained)
+    return Section(
+        heading, sentences, TextTable(_HEADER, rows) if rows else None, figures, explained
+    )
 
 
 def _shown(value: Any) -> str:

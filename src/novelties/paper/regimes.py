@@ -6,7 +6,7 @@ import numpy as np
 
 from novelties.ensembles import Ensemble
 from novelties.models import Urn, YuleSimon
-from novelties.paper.claims import Check, Section
+from novelties.paper.claims import Chapter, Claim
 from novelties.paper.runs import RUNS, Lab, laws
 
 _N0 = 100
@@ -17,11 +17,11 @@ _FAT_TAIL = (
 )
 
 
-def sections(lab: Lab) -> list[Section]:
+def sections(lab: Lab) -> list[Chapter]:
     return [_regimes(lab), _variants(lab)]
 
 
-def _regimes(lab: Lab) -> Section:
+def _regimes(lab: Lab) -> Chapter:
     steps = lab.steps(if_quick=10**6)
     settings = {"ν < ρ": (8, 5), "ν = ρ": (5, 5), "ν > ρ": (4, 8)}
     runs = {
@@ -31,30 +31,30 @@ def _regimes(lab: Lab) -> Section:
     below, level, above = runs.values()
     simon = lab.run(YuleSimon(p=1 - 4 / 8), steps)
     checks = [
-        Check("ν < ρ: β = ν/ρ", 5 / 8, below.beta.median, 0.02),
-        Check("ν < ρ: α = ρ/ν", 8 / 5, below.alpha_ml.median, 0.1),
-        Check(
+        Claim("ν < ρ: β = ν/ρ", 5 / 8, below.beta.median, 0.02),
+        Claim("ν < ρ: α = ρ/ν", 8 / 5, below.alpha_ml.median, 0.1),
+        Claim(
             "ν < ρ: D = ((ρ − ν)N)^(ν/ρ)",
             ((8 - 5) * steps) ** (5 / 8),
             lab.run(Urn(rho=8, nu=5, n0=1000), steps).distinct.median,
             0,
             "The paper's prefactor leaves out N₀, here 1,000, on which D depends at any length.",
         ),
-        Check("ν = ρ: N/D grows as (ν + 1)/ν · ln D", 6 / 5, _logarithmic_slope(level), 0.05),
-        Check("ν = ρ: α = 1", 1, level.alpha_ml.median, 0.05),
-        Check("ν > ρ: D/N = (ν − ρ)/(ν + 1)", 4 / 9, np.median(above.curves[:, -1]) / steps, 0.01),
-        Check("ν > ρ: α = ρ/ν", 4 / 8, above.alpha_ml.median, 0.02),
-        Check("Yule–Simon at p = 1 − ρ/ν has that α", 4 / 8, simon.alpha_ml.median, 0.02),
+        Claim("ν = ρ: N/D grows as (ν + 1)/ν · ln D", 6 / 5, _logarithmic_slope(level), 0.05),
+        Claim("ν = ρ: α = 1", 1, level.alpha_ml.median, 0.05),
+        Claim("ν > ρ: D/N = (ν − ρ)/(ν + 1)", 4 / 9, np.median(above.curves[:, -1]) / steps, 0.01),
+        Claim("ν > ρ: α = ρ/ν", 4 / 8, above.alpha_ml.median, 0.02),
+        Claim("Yule–Simon at p = 1 − ρ/ν has that α", 4 / 8, simon.alpha_ml.median, 0.02),
     ]
     sentence = (
         f"Figure 1, E and J. Each setting has {RUNS} runs of {steps:,} steps with N₀ = {_N0}, and "
         "β is fitted over the last decade."
     )
     figures = laws("urn", "The urn", runs, _EQUATION)
-    return Section("The urn in its three regimes", [sentence], checks, figures)
+    return Chapter("The urn in its three regimes", [sentence], checks, figures)
 
 
-def _variants(lab: Lab) -> Section:
+def _variants(lab: Lab) -> Chapter:
     steps, repeats = lab.steps(if_quick=300_000), 30
     # The second version nears its β slowly, so even a quick run of it is long.
     second, long = Urn(rho=8, nu=5, n0=_N0, reinforce_first=False), lab.steps(2 * 10**6)
@@ -65,15 +65,15 @@ def _variants(lab: Lab) -> Section:
     for name, one in runs.items():
         # Without a finite variance, single huge draws move a run's β.
         tolerance, note = (0.08, _FAT_TAIL) if name == "fat-tailed" else (0.02, None)
-        checks.append(Check(f"{name}: β = ν/ρ", 5 / 8, one.beta.median, tolerance))
-        checks.append(Check(f"{name}: α = ρ/ν", 8 / 5, one.alpha_ml.median, 0.1, note))
+        checks.append(Claim(f"{name}: β = ν/ρ", 5 / 8, one.beta.median, tolerance))
+        checks.append(Claim(f"{name}: α = ρ/ν", 8 / 5, one.alpha_ml.median, 0.1, note))
     sentence = (
         f"The supplement's urn without reinforcement on a first draw ({RUNS} runs of {long:,} "
         f"steps), and its three laws for a random ρ and ν ({repeats} runs of {steps:,}). The means "
         "are ρ = 8 and ν = 5."
     )
     figures = laws("variants", "Variants of the urn", runs, _EQUATION)
-    return Section("The second version, and random ρ and ν", [sentence], checks, figures)
+    return Chapter("The second version, and random ρ and ν", [sentence], checks, figures)
 
 
 def _logarithmic_slope(runs: Ensemble) -> float:

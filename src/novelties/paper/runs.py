@@ -12,8 +12,8 @@ import numpy as np
 from novelties.ensembles import Ensemble, ensemble
 from novelties.models import Model
 from novelties.plots import Chart, Figure, Series
-from novelties.support import parallel
 from novelties.support.jit import Array
+from novelties.support.seeds import child_seed
 
 PAPER_STEPS = 10**7
 RUNS = 10
@@ -30,7 +30,7 @@ class Lab:
 
     def seed_for(self, model: Model) -> int:
         """Each setting has runs of its own, whichever others there are."""
-        return parallel.child_seed(self.seed, zlib.crc32(repr(model).encode()))
+        return child_seed(self.seed, zlib.crc32(repr(model).encode()))
 
     def run(self, model: Model, steps: int, runs: int = RUNS, decades: int = 1) -> Ensemble:
         """β is fitted over the last `decades`."""

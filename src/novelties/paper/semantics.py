@@ -16,11 +16,12 @@ from novelties.measures.clustering import Clustering, clustering
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
 from novelties.measures.significance import LEVEL, compare_with_null
 from novelties.models import GraphWalk, Model, SemanticUrn
-from novelties.paper.claims import Check, Section, renamed
+from novelties.paper.claims import Chapter, Claim, renamed
 from novelties.paper.runs import RUNS, Lab, laws
 from novelties.plots import Chart, Figure, Series
 from novelties.results.result import figures_of
 from novelties.support import parallel
+from novelties.support.seeds import child_seed
 
 Setting = tuple[int, int, float]  # ρ, ν, η
 
@@ -35,7 +36,7 @@ _QUICK_STEPS = 200_000
 _MEASURED = "the median β of the runs, over the range where it was fitted"
 
 
-def sections(lab: Lab) -> list[Section]:
+def sections(lab: Lab) -> list[Chapter]:
     semantic, walks = _runs(lab, SemanticUrn, SEMANTIC), _runs(lab, GraphWalk, WALKS)
     named_urn, named_walk = (next(iter(runs.values())) for runs in (semantic, walks))
     how = (
@@ -43,12 +44,12 @@ def sections(lab: Lab) -> list[Section]:
         "fitted over the last two decades. The first setting is the paper's; the others are ours."
     )
     bounds = [
-        Check(f"{name}: β in bounds", _bounds(*setting), runs.beta.median, 0.03)
+        Claim(f"{name}: β in bounds", _bounds(*setting), runs.beta.median, 0.03)
         for setting, (name, runs) in zip(SEMANTIC, semantic.items(), strict=True)
     ]
     halves = list(semantic.items())[:4], list(semantic.items())[4:]
     return [
-        Section(
+        Chapter(
             "The semantic urn",
             [how, "The bounds on β are min(νη/ρ, 1) and min(ν/ρ, 1), for the median run."],
             [*bounds, *_named_setting(named_urn, 0.375, lab)],
@@ -59,7 +60,7 @@ def sections(lab: Lab) -> list[Section]:
             ],
         ),
         _clustering("semantic", "Clustering in the semantic urn", named_urn.model, lab),
-        Section(
+        Chapter(
             "The walk on a growing graph",
             [how],
             _named_setting(named_walk, 0.29, lab),
@@ -84,14 +85,14 @@ def _bounds(rho: int, nu: int, eta: float) -> tuple[float, float]:
     return min(nu * eta / rho, 1), min(nu / rho, 1)
 
 
-def _named_setting(runs: Ensemble, beta: float, lab: Lab) -> list[Check]:
+def _named_setting(runs: Ensemble, beta: float, lab: Lab) -> list[Claim]:
     """The paper gives one β for a model whose runs differ widely, so it should be among them."""
     shorter = "These runs are shorter than the paper's." if lab.quick else None
     betas = runs.table["beta"].drop_nulls().to_numpy()
     spread = (float(betas.min()), float(betas.max())) if len(betas) else None
     return [
-        Check("first setting: β, among the runs", beta, spread, 0.03, shorter),
-        Check(
+        Claim("first setting: β, among the runs", beta, spread, 0.03, shorter),
+        Claim(
             "first setting: α = 1/β",
             1 / beta,
             runs.alpha_ml.median,
@@ -124,7 +125,7 @@ def _bounds_chart(ensembles: Sequence[Ensemble]) -> Figure:
     )
 
 
-def _clustering(stem: str, heading: str, model: Model, lab: Lab) -> Section:
+def _clustering(stem: str, heading: str, model: Model, lab: Lab) -> Chapter:
     steps = lab.steps(_QUICK_STEPS // 2)
     runs = _clustered_runs(model, steps, lab)
     first = runs[0]
@@ -165,15 +166,15 @@ def _clustering(stem: str, heading: str, model: Model, lab: Lab) -> Section:
         f"An immediate repeat is {peak:.3f} times as likely as under the local shuffle. Where one "
         "label takes over a run, its intervals fill f(l) and hide the others' bursts."
     )
-    return Section(heading, [sentence, size], checks, figures)
+    return Chapter(heading, [sentence, size], checks, figures)
 
 
-def _below(statistic: str, null: str, observed: Any, shuffled: Any) -> Check:
+def _below(statistic: str, null: str, observed: Any, shuffled: Any) -> Claim:
     p_value = compare_with_null(statistic, float(observed), shuffled).p_value
-    return Check(f"{statistic} below the {null} shuffle: p", (0, LEVEL), p_value, 0)
+    return Claim(f"{statistic} below the {null} shuffle: p", (0, LEVEL), p_value, 0)
 
 
-def _without_semantics(lab: Lab) -> Section:
+def _without_semantics(lab: Lab) -> Chapter:
     runs = _clustered_runs(SemanticUrn(rho=4, nu=8, eta=1), 30_000, lab)
     window = sum(bool(run.tests["window"].significant) for run in runs)
     difference = (
@@ -181,9 +182,9 @@ def _without_semantics(lab: Lab) -> Section:
         f"and that alone lowers it. The window shuffle allows for that, and fires in {window}."
     )
     alarms = sum(all(run.tests[n].significant for n in ("global", "local")) for run in runs)
-    check = Check("runs with S below both shuffles", 0, alarms, 1, difference)
+    check = Claim("runs with S below both shuffles", 0, alarms, 1, difference)
     sentence = f"A control: {RUNS} runs of 30,000 steps at ρ = 4, ν = 8 and η = 1."
-    return Section("Clustering without semantics", [sentence], [check])
+    return Chapter("Clustering without semantics", [sentence], [check])
 
 
 def _clustered_runs(model: Model, steps: int, lab: Lab) -> list[Clustering]:
@@ -194,4 +195,4 @@ def _clustered_runs(model: Model, steps: int, lab: Lab) -> list[Clustering]:
 
 def _measure(plan: Plan, run: int) -> Clustering:
     labels = label_column(plan.simulate(run))
-    return clustering(labels, "all", FEWEST_FOR_A_VERDICT, parallel.child_seed(plan.seed, run, 0))
+    return clustering(labels, "all", FEWEST_FOR_A_VERDICT, child_seed(plan.seed, run, 0))

@@ -18,7 +18,8 @@ from novelties.readers.parsing import Parsed, parse_file
 from novelties.readers.resuming import parse_resumably
 from novelties.support import parallel
 from novelties.support.files import PathLike
-from novelties.support.formatting import plain
+from novelties.support.jsonable import jsonable
+from novelties.support.seeds import concrete_seed
 
 
 def read(
@@ -78,7 +79,7 @@ def read(
         min_play=min_play,
         tokens=tokens,
         order=order,
-        seed=parallel.concrete_seed(seed) if order == "random" else None,
+        seed=concrete_seed(seed) if order == "random" else None,
         namespaces=tuple(sorted({whole_number("A namespace", n) for n in namespaces})),
         drop_bots=drop_bots,
         link_before_birth=link_before_birth,
@@ -105,7 +106,7 @@ def read(
             + (" Choose those with --namespace." if "namespaces" in reasons else "")
         )
     events.origin["files"] = [one.fingerprint for one in parsed]
-    events.origin["options"] = plain(options.given())
+    events.origin["options"] = jsonable(options.given())
     if ignored:
         events.origin["ignored"] = ignored
     return events

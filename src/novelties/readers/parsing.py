@@ -13,8 +13,10 @@ from typing import Any
 from novelties.errors import InputError
 from novelties.progress import checkpoint
 from novelties.readers.detection import reader_for
+from novelties.readers.opening.metering import Meter
 from novelties.readers.opening.paths import File, name_order
-from novelties.readers.opening.sources import BLOCK, Meter, Source, UnrelatedError, open_sources
+from novelties.readers.opening.sources import Source, UnrelatedError, open_sources
+from novelties.readers.opening.streams import BLOCK
 from novelties.readers.options import Options
 from novelties.readers.parts import Part
 

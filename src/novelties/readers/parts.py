@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from novelties.events import Events
-from novelties.readers.opening.sources import EXPANSION, Source
+from novelties.readers.opening.metering import EXPANSION
+from novelties.readers.opening.sources import Source
 from novelties.readers.options import Options
 from novelties.support.columns import Column
 from novelties.support.jit import Array

@@ -9,7 +9,8 @@ from novelties.comparison import overlays
 from novelties.measures.zipf import rank_plot
 from novelties.plots import Chart, Figure, Series
 from novelties.results.result import figures_of
-from novelties.results.sections import Finding, Table, in_own_words, nouns
+from novelties.results.sections import Section, TextTable
+from novelties.results.setting import in_own_words, nouns
 from novelties.support.formatting import number
 
 _SHUFFLES = (
@@ -30,7 +31,7 @@ def lead(analysis: Analysis) -> list[str]:
     return sentences
 
 
-def sections(analysis: Analysis) -> list[Finding]:
+def sections(analysis: Analysis) -> list[Section]:
     growth = [
         *figures_of(analysis.heaps),
         *rank_plot(analysis.zipf, analysis.heaps.beta),
@@ -81,14 +82,14 @@ def _pairs(analysis: Analysis) -> list[Figure]:
     return [Chart("heaps-pairs", title, caption, series, x_label="events N", y_label="novelties")]
 
 
-def _bursts(analysis: Analysis) -> Finding:
+def _bursts(analysis: Analysis) -> Section:
     bursts = analysis.bursts
     assert bursts is not None
     item, label, _ = nouns(analysis.input)
     thing = item if analysis.label_heaps is None else label
     heading = f"Which {thing}s come in bursts?"
     if not bursts.names:
-        return Finding(heading, [f"No single {thing} clusters more than chance allows."])
+        return Section(heading, [f"No single {thing} clusters more than chance allows."])
     columns = (bursts.names, bursts.k, bursts.entropy, bursts.null_mean, bursts.effect_sd)
     rows = [
         [name, f"{k:,}", number(observed), number(shuffled), number(effect, 1)]
@@ -99,5 +100,5 @@ def _bursts(analysis: Analysis) -> Finding:
         f"All of these lie further out than the most extreme {thing} does in 95% of the "
         "reshuffles, so none is here for being rare, or for being one among thousands."
     )
-    table = Table([thing, "times", "S", "shuffled", "effect (sd)"], rows)
-    return Finding(heading, [sentence], table, figures_of(bursts))
+    table = TextTable([thing, "times", "S", "shuffled", "effect (sd)"], rows)
+    return Section(heading, [sentence], table, figures_of(bursts))

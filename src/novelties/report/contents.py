@@ -10,7 +10,9 @@ from novelties.analysis import Analysis
 from novelties.readers.options import Options
 from novelties.report import analysis_page
 from novelties.report.page import Page
-from novelties.results.sections import READ, Finding, Table, reading, some
+from novelties.results.reading import READ, reading
+from novelties.results.sections import Section, TextTable
+from novelties.support.formatting import some
 
 # By the result's class: the verb that makes it, and its page's title.
 _VERBS = {
@@ -36,9 +38,9 @@ def page_of(result: Any, command: str | None) -> Page:
     if described is not None:
         sections = [section for section in sections if section.heading != READ]
         sentences = reading(described, run) or ["A history given in Python."]
-        sections.append(Finding(READ, sentences, _files(run)))
+        sections.append(Section(READ, sentences, _files(run)))
     elif run["inputs"]:
-        sections.append(Finding("Files", [], _files(run)))
+        sections.append(Section("Files", [], _files(run)))
     repeat = _python(verb, described, run) if command is None else [command]
     return Page(title, _subject(described, run), lead, sections, result._methods(), repeat)
 
@@ -50,11 +52,11 @@ def _subject(described: dict[str, Any] | None, run: dict[str, Any]) -> str:
     return some(names)
 
 
-def _files(run: dict[str, Any]) -> Table | None:
+def _files(run: dict[str, Any]) -> TextTable | None:
     rows = [[f["name"], f"{f['bytes']:,}", f["sha256"][:16]] for f in run["inputs"][:_FILES_LISTED]]
     if (more := len(run["inputs"]) - _FILES_LISTED) > 0:
         rows.append([f"and {more:,} more", "", ""])
-    return Table(["file", "bytes", "start of SHA-256"], rows) if rows else None
+    return TextTable(["file", "bytes", "start of SHA-256"], rows) if rows else None
 
 
 def _python(verb: str, described: dict[str, Any] | None, run: dict[str, Any]) -> list[str]:

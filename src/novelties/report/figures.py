@@ -10,6 +10,7 @@ from novelties.plots.images import FORMATS, render
 from novelties.progress import checkpoint
 from novelties.support import files
 from novelties.support.files import PathLike
+from novelties.support.spreadsheets import write_csv
 
 
 def write_each(figures: Sequence[Figure], folder: PathLike, inputs: Sequence[str]) -> list[Path]:
@@ -23,5 +24,5 @@ def write_each(figures: Sequence[Figure], folder: PathLike, inputs: Sequence[str
         for kind, image in render(figure).items():
             with files.whole_or_nothing(home / f"{figure.name}.{kind}") as scratch:
                 scratch.write_bytes(image)
-        files.write_csv(home / f"{figure.name}.csv", figure.table())
+        write_csv(home / f"{figure.name}.csv", figure.table())
     return paths

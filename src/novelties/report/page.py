@@ -11,7 +11,7 @@ from markupsafe import Markup
 from novelties.plots import Figure
 from novelties.plots.images import inline_svg
 from novelties.progress import checkpoint
-from novelties.results.sections import Finding
+from novelties.results.sections import Section
 from novelties.support.formatting import visible
 from novelties.version import __version__
 
@@ -28,7 +28,7 @@ class Page:
     title: str
     subject: str
     lead: Sequence[str]
-    sections: Sequence[Finding]
+    sections: Sequence[Section]
     methods: str
     repeat: Sequence[str]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from novelties.events import Events
-from novelties.support.formatting import plain
+from novelties.support.jsonable import jsonable
 from novelties.version import __version__
 
 SCHEMA = 1
@@ -24,12 +24,12 @@ def describe_input(events: Events) -> dict[str, Any]:
         "used": counts.get("used", len(events)),
         "skipped": counts.get("skipped", {}),
     }
-    return plain(described | {k: origin[k] for k in (*_INPUT_KEYS, "subset_of") if k in origin})
+    return jsonable(described | {k: origin[k] for k in (*_INPUT_KEYS, "subset_of") if k in origin})
 
 
 def describe_run(events: Events, options: dict[str, Any], seed: int | None) -> dict[str, Any]:
     """The `provenance` key. `options` are the verb's own, to which the reader's are added."""
-    return plain(
+    return jsonable(
         {
             "version": __version__,
             "options": events.origin.get("options", {}) | options,

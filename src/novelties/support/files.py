@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and text that stays text in a spreadsheet."""
+"""Writing files whole or not at all, and never over an input."""
 
 from __future__ import annotations
 
@@ -8,18 +8,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import polars as pl
-
 from novelties.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
 UNFINISHED_SUFFIX = ".unfinished"
 _unfinished: set[Path] = set()
-
-# A spreadsheet runs a cell that starts like this. Counting the apostrophes in keeps the escape
-# reversible for a name that looks escaped already.
-_FORMULA = r"('*[=+\-@\t\r])"
 
 
 @contextmanager
@@ -68,18 +62,3 @@ def check_writable(path: PathLike, *, folder: bool = False, inputs: Iterable[str
 def write_text(path: PathLike, text: str) -> None:
     with whole_or_nothing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace")
-
-
-def write_csv(path: PathLike, table: pl.DataFrame) -> None:
-    with whole_or_nothing(path) as scratch:
-        escape_formulas(table).write_csv(scratch)
-
-
-def escape_formulas(table: pl.DataFrame) -> pl.DataFrame:
-    """Put an apostrophe before any text that a spreadsheet would run as a formula."""
-    return table.with_columns(pl.col(pl.String).str.replace(f"^{_FORMULA}", "'${1}"))
-
-
-def unescape_formulas(names: pl.Series) -> pl.Series:
-    """Undo `escape_formulas`."""
-    return names.str.replace(f"^'{_FORMULA}", "${1}")

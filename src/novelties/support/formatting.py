@@ -1,34 +1,16 @@
-"""Results as plain data for JSON, and users' text made safe to show."""
+"""Numbers and users' text, as they are shown."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
-from typing import Any
-
-import numpy as np
+from collections.abc import Sequence
 
 # Control characters drive a terminal and are illegal in SVG; direction marks reorder the text
 # around them; lone surrogates, from undecodable file names, cannot be encoded.
 _UNSHOWABLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]",
 )
-
-
-def plain(value: Any) -> Any:
-    """Only dicts, lists, text, finite numbers, booleans and None, all the way down."""
-    if hasattr(value, "to_dict"):
-        return value.to_dict()
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(entry) for entry in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return value if isinstance(value, str | int | float | None) else str(value)
 
 
 def visible(text: object) -> str:
@@ -46,3 +28,11 @@ def number(value: float | None, digits: int = 2) -> str:
 def count(amount: int, noun: str) -> str:
     """'1 row', '2,000 rows'."""
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+_NAMES_SHOWN = 3
+
+
+def some(names: Sequence[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")

@@ -1,49 +1,24 @@
-"""Spreading tasks over threads or a cluster, with seeds that do not depend on either."""
+"""Spreading tasks over threads or a cluster."""
 
 from __future__ import annotations
 
 import os
-import secrets
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from contextvars import Context, copy_context
 from typing import TypeVar
 
-import numpy as np
-
-from novelties.errors import InputError, whole_number
+from novelties.errors import whole_number
 from novelties.progress import checkpoint, stop_signal, watch
 from novelties.support import memory
 
 T = TypeVar("T")
 R = TypeVar("R")
-Seed = int | np.random.Generator | np.random.SeedSequence | None
 
-_CONNECT_SECONDS = 5
 _QUEUED_ON_A_CLUSTER = 2048
-
-
-def concrete_seed(rng: Seed) -> int:
-    """The integer that repeats this run: `rng` itself, one drawn from it, or a fresh one."""
-    if rng is None:
-        return secrets.randbelow(2**32)
-    if isinstance(rng, np.random.Generator | np.random.SeedSequence):
-        return int(np.random.default_rng(rng).integers(2**53))
-    return whole_number("The seed", rng)
-
-
-def generator(seed: int, *task: int) -> np.random.Generator:
-    """The random stream of one task, which depends only on the seed and the task's numbers."""
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=task)))
-
-
-def child_seed(seed: int, *task: int) -> int:
-    """A seed of its own for one task, small enough to survive any JSON parser."""
-    return concrete_seed(generator(seed, *task))
 
 
 def cores() -> int:
@@ -126,33 +101,3 @@ def _gather(
     finally:
         for future in pending:
             future.cancel()
-
-
-@contextmanager
-def connect(scheduler: str | None) -> Iterator[Executor | None]:
-    """An executor on the Dask scheduler at this address, or None for the local cores."""
-    if scheduler is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. In a checkout of novelties, run: pip install ".[dask]"'
-        ) from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"No Dask scheduler answers at {scheduler}. Start one with `dask scheduler` and give "
-            "the address that it prints, or leave out --scheduler to use this machine."
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                f"The scheduler at {scheduler} has no workers. "
-                f"Start some with `dask worker {scheduler}`."
-            ) from None
-        yield client.get_executor(pure=False)

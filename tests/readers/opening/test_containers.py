@@ -24,8 +24,10 @@ import pytest
 import novelties as nv
 from novelties.readers import parsing
 from novelties.readers.opening import sources
+from novelties.readers.opening.metering import DEEPEST, Meter
 from novelties.readers.opening.paths import find_files
-from novelties.readers.opening.sources import Meter, open_sources, zstd
+from novelties.readers.opening.sources import open_sources
+from novelties.readers.opening.streams import zstd
 from tests.readers.dumps import END, SAMPLE, assert_same, edit, head, read_capped
 
 BOOKS = {"1.txt": b"one two three\n" * 9, "2.txt": b"two four\n" * 9, "10.txt": b"five one\n" * 9}
@@ -266,7 +268,7 @@ def test_what_cannot_be_unpacked_says_why(write):
     locked = bytearray(as_zip({"a.txt": b"a"}))
     locked[locked.index(b"PK\x01\x02") + 8] |= 1
     deep = b"word"
-    for _ in range(sources.DEEPEST):
+    for _ in range(DEEPEST):
         deep = gzip.compress(deep)
     assert words(write("a", deep)) == ["word"]
     for packed, message in (

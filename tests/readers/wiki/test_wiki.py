@@ -234,7 +234,7 @@ def test_parquet_keeps_the_mothers(cli):
 
 
 def random_wiki(rng):
-    titles = [f"Page {n}" for n in range(rng.randint(2, 14))]
+    titles = [f"WikiPage {n}" for n in range(rng.randint(2, 14))]
     ids = iter(rng.sample(range(1, 999), 99))
 
     def link():

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import novelties as nv
-from novelties.readers.opening.sources import zstd
+from novelties.readers.opening.streams import zstd
 from novelties.readers.wiki.dump import LARGEST_REVISION, Dump
 from novelties.readers.wiki.escapes import plain_start
 from tests.naive import wiki as naive

@@ -11,18 +11,22 @@ from typing import Any
 from novelties.errors import InputError, whole_number
 from novelties.events import Events, has_labels, item_column, require_events
 from novelties.inference.fitting import fit_result
-from novelties.inference.fitting.checking import Check, check_model, default_runs
+from novelties.inference.fitting.checking import ModelCheck, check_model, default_runs
 from novelties.inference.fitting.estimates import Estimate
 from novelties.inference.fitting.semantic_estimate import FEWEST_CHOICES, fit_semantic
 from novelties.inference.fitting.urn_estimates import fit_plain_models
 from novelties.inference.fitting.urn_likelihood import FEWEST_REPEATED
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
 from novelties.models import Model
-from novelties.plots import Figure, Result
+from novelties.plots import Figure
 from novelties.results import sections
+from novelties.results.as_text import as_text
 from novelties.results.provenance import SCHEMA, describe_input, describe_run
+from novelties.results.result import Result
 from novelties.support import parallel
-from novelties.support.formatting import count, plain
+from novelties.support.formatting import count
+from novelties.support.jsonable import jsonable
+from novelties.support.seeds import Seed, child_seed, concrete_seed
 
 FEWEST_EVENTS = 50
 FEWEST_OF_A_KIND = 5  # of distinct items, and of repeats
@@ -47,8 +51,8 @@ class Fit(Result):
     best: str | None
     reason: str | None
     models: dict[str, Estimate]
-    check: Check | None
-    semantic_check: Check | None
+    check: ModelCheck | None
+    semantic_check: ModelCheck | None
     warnings: list[str]
     provenance: dict[str, Any]
 
@@ -58,13 +62,13 @@ class Fit(Result):
         return None if self.best is None else self.models[self.best].model
 
     def __str__(self) -> str:
-        return sections.as_text(self._findings())
+        return as_text(self._findings())
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `novelties fit --json` prints."""
-        return plain({"schema": SCHEMA} | vars(self))
+        return jsonable({"schema": SCHEMA} | vars(self))
 
-    def _findings(self) -> list[sections.Finding]:
+    def _findings(self) -> list[sections.Section]:
         return fit_result.findings_of(self)
 
     def _figures(self) -> list[Figure]:
@@ -79,7 +83,7 @@ def fit(
     *,
     check: bool = False,
     runs: int | None = None,
-    rng: parallel.Seed = None,
+    rng: Seed = None,
     executor: Executor | None = None,
 ) -> Fit:
     """Fit the urn, Pitman–Yor, Yule–Simon and, with labels, the semantic urn, by likelihood.
@@ -95,7 +99,7 @@ def fit(
     """
     require_events(events)
     runs = checked_runs(check, runs)
-    seed = parallel.concrete_seed(rng) if check or rng is not None else None
+    seed = concrete_seed(rng) if check or rng is not None else None
     warnings = list(events.origin.get("warnings", []))
     models: dict[str, Estimate] = {}
     best = None
@@ -116,11 +120,11 @@ def fit(
                     "related and unrelated items to choose from."
                 )
 
-    def checked(name: str | None, stream: int) -> Check | None:
+    def checked(name: str | None, stream: int) -> ModelCheck | None:
         if not check or seed is None or name not in models or (model := models[name].model) is None:
             return None
         size = runs or default_runs(len(events))
-        return check_model(events, name, model, size, parallel.child_seed(seed, stream), executor)
+        return check_model(events, name, model, size, child_seed(seed, stream), executor)
 
     checks = checked(best, 1), checked("semantic", 2)
     return Fit(

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from novelties.inference.fitting.checking import Check, Curve
+from novelties.inference.fitting.checking import Curve, ModelCheck
 from novelties.plots import Chart, Series
-from novelties.results.sections import Finding, Table
+from novelties.results.sections import Section, TextTable
 from novelties.support.formatting import number
 
 
@@ -54,7 +54,7 @@ _LOOKS = {
 }
 
 
-def finding_of(check: Check, title: str, item: str, label: str) -> Finding:
+def finding_of(check: ModelCheck, title: str, item: str, label: str) -> Section:
     words = {"item": item, "thing": label if check.of == "labels" else item}
     runs = f"{check.runs} runs of the fitted model"
     if check.passed:
@@ -68,10 +68,10 @@ def finding_of(check: Check, title: str, item: str, label: str) -> Finding:
         [_LOOKS[key].title, number(curve.distance, 1), number(curve.p_value, 3)]
         for key, curve in check.curves.items()
     ]
-    return Finding(
+    return Section(
         f"Could the history be a run of {title}?",
         sentences,
-        Table(["curve", "distance (sd)", "p"], rows),
+        TextTable(["curve", "distance (sd)", "p"], rows),
         [_chart(check, key, title, words) for key, curve in check.curves.items() if len(curve.x)],
     )
 
@@ -94,7 +94,7 @@ def _amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def _chart(check: Check, key: str, title: str, words: dict[str, str]) -> Chart:
+def _chart(check: ModelCheck, key: str, title: str, words: dict[str, str]) -> Chart:
     look, curve = _LOOKS[key], check.curves[key]
     runs = Series(
         f"{check.name} runs", curve.x, curve.median, colour=1, low=curve.low, high=curve.high

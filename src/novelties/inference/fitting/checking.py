@@ -19,8 +19,9 @@ from novelties.measures.significance import LEVEL
 from novelties.models import Model
 from novelties.plots import log_spaced
 from novelties.support import parallel
-from novelties.support.formatting import plain
 from novelties.support.jit import Array
+from novelties.support.jsonable import jsonable
+from novelties.support.seeds import child_seed
 
 _POINTS_PER_DECADE = 5
 _BYTES_AN_EVENT = 60  # a run in which half of the events are new, and its measures
@@ -54,11 +55,11 @@ class Curve:
         return self.p_value is not None and self.p_value <= LEVEL
 
     def to_dict(self) -> dict[str, Any]:
-        return plain({"rejected": self.rejected} | vars(self))
+        return jsonable({"rejected": self.rejected} | vars(self))
 
 
 @dataclass(frozen=True, eq=False)
-class Check:
+class ModelCheck:
     """Whether the history could be a run of a model.
 
     Attributes:
@@ -84,7 +85,7 @@ class Check:
     def to_dict(self) -> dict[str, Any]:
         verdict = {"model": self.name, "passed": self.passed, "p_value": self.p_value}
         method = {"simulated": self.model.parameters, "runs": self.runs, "of": self.of}
-        return plain(verdict | method | {"curves": self.curves})
+        return jsonable(verdict | method | {"curves": self.curves})
 
 
 def default_runs(length: int) -> int:
@@ -93,13 +94,13 @@ def default_runs(length: int) -> int:
 
 def check_model(
     events: Events, name: str, model: Model, runs: int, seed: int, executor: Executor | None = None
-) -> Check:
+) -> ModelCheck:
     """Compare the history with `runs` runs of `model` that are as long as it is."""
     of = "labels" if name == "semantic" else "items"
     length = len(events)
     simulated = parallel.run(
         partial(_measure_run, model, length, of),
-        [parallel.child_seed(seed, run) for run in range(runs)],
+        [child_seed(seed, run) for run in range(runs)],
         executor=executor,
         stage=f"Checking the model ({name})",
         bytes_each=_BYTES_AN_EVENT * length,
@@ -134,7 +135,7 @@ def check_model(
         p_value = float(np.mean(furthest >= distance))
         return Curve(x[shown], observed, median, low, high, deviation, distance, p_value)
 
-    return Check(name, model, runs, of, {key: curve(key) for key in rows})
+    return ModelCheck(name, model, runs, of, {key: curve(key) for key in rows})
 
 
 def _edges(length: int) -> Array:

@@ -10,8 +10,8 @@ from novelties.errors import InputError
 from novelties.events import Events
 from novelties.inference.fitting.profiles import Interval
 from novelties.models import Model
-from novelties.support.formatting import plain
-from novelties.support.parallel import Seed
+from novelties.support.jsonable import jsonable
+from novelties.support.seeds import Seed
 
 SYMBOLS = {"rho": "ρ", "nu": "ν", "n0": "N₀", "ratio": "ν/ρ", "eta": "η"}
 
@@ -57,7 +57,7 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         keys = {key: value for key, value in vars(self).items() if key not in ("name", "model")}
-        return plain(keys | {"unidentified": self.unidentified})
+        return jsonable(keys | {"unidentified": self.unidentified})
 
 
 def bic(log_likelihood: float, free: int, events: int) -> float:

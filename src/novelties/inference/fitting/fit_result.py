@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from novelties.inference.fitting import check_result
-from novelties.inference.fitting.checking import Check
+from novelties.inference.fitting.checking import ModelCheck
 from novelties.inference.fitting.estimates import (
     Estimate,
     doubts,
@@ -15,7 +15,8 @@ from novelties.inference.fitting.estimates import (
 )
 from novelties.inference.fitting.semantic_estimate import SemanticEstimate
 from novelties.measures.significance import LEVEL
-from novelties.results.sections import Finding, Table, nouns
+from novelties.results.sections import Section, TextTable
+from novelties.results.setting import nouns
 from novelties.support.formatting import count, number
 
 if TYPE_CHECKING:
@@ -31,16 +32,16 @@ _CLOSE_CALL = 6  # in BIC
 _PARAMETERS = ("parameter", "estimate", "95% interval")
 
 
-def findings_of(fit: Fit) -> list[Finding]:
+def findings_of(fit: Fit) -> list[Section]:
     question = "Which model describes the history best?"
     if fit.best is None:
-        return [Finding(question, [f"None was fitted, because {fit.reason}.", *fit.warnings])]
+        return [Section(question, [f"None was fitted, because {fit.reason}.", *fit.warnings])]
     item, label, _ = nouns(fit.input)
     plain = [estimate for estimate in fit.models.values() if estimate.bic is not None]
     rows = [row for estimate in plain for row in _rows(estimate, f"{estimate.name}: ")]
     found = [
-        Finding(question, _answer(fit, plain), _comparison(plain)),
-        Finding("Parameters", [_version(fit.models["urn"])], Table(_PARAMETERS, rows)),
+        Section(question, _answer(fit, plain), _comparison(plain)),
+        Section("Parameters", [_version(fit.models["urn"])], TextTable(_PARAMETERS, rows)),
     ]
     if fit.check is not None:
         found.append(check_result.finding_of(fit.check, TITLES[fit.best], item, label))
@@ -48,11 +49,14 @@ def findings_of(fit: Fit) -> list[Finding]:
         found.append(_semantics(semantic, item))
     if fit.semantic_check is not None:
         found.append(check_result.finding_of(fit.semantic_check, TITLES["semantic"], item, label))
-    return [*found, Finding("What to keep in mind", fit.warnings)]
+    return [*found, Section("What to keep in mind", fit.warnings)]
 
 
 def warnings_on(
-    models: dict[str, Estimate], best: str | None, check: Check | None, semantic: Check | None
+    models: dict[str, Estimate],
+    best: str | None,
+    check: ModelCheck | None,
+    semantic: ModelCheck | None,
 ) -> list[str]:
     """What must reach anyone who quotes the parameters."""
     if best is None:
@@ -138,13 +142,13 @@ def _answer(fit: Fit, plain: list[Estimate]) -> list[str]:
     return sentences
 
 
-def _comparison(plain: list[Estimate]) -> Table:
+def _comparison(plain: list[Estimate]) -> TextTable:
     lowest = min(estimate.bic or 0.0 for estimate in plain)
     rows = [
         [one.name, number(one.log_likelihood, 1), number((one.bic or 0.0) - lowest, 1)]
         for one in plain
     ]
-    return Table(["model", "log-likelihood", "BIC above the best"], rows)
+    return TextTable(["model", "log-likelihood", "BIC above the best"], rows)
 
 
 def _rows(estimate: Estimate, prefix: str = "") -> list[list[str]]:
@@ -161,7 +165,7 @@ def _version(urn: Estimate) -> str:
     return "The urn is in its second version, in which only repeats are reinforced."
 
 
-def _semantics(semantic: SemanticEstimate, item: str) -> Finding:
+def _semantics(semantic: SemanticEstimate, item: str) -> Section:
     gain = number(max(0.0, semantic.log_likelihood - semantic.log_likelihood_at_one), 1)
     evidence = f"Over {count(semantic.repeats, 'repeat')}, the gain on η = 1 is {gain} nats"
     eta = semantic.parameters["eta"]
@@ -175,6 +179,6 @@ def _semantics(semantic: SemanticEstimate, item: str) -> Finding:
             f"Yes: a known {item} that is related to the last one is {factor} times as likely to "
             f"come next as an unrelated one that was seen as often. {evidence}."
         )
-    return Finding(
-        "Do related things follow one another?", [sentence], Table(_PARAMETERS, _rows(semantic))
+    return Section(
+        "Do related things follow one another?", [sentence], TextTable(_PARAMETERS, _rows(semantic))
     )

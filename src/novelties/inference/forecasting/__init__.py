@@ -13,12 +13,15 @@ from novelties.inference.forecasting import forecast_result
 from novelties.inference.forecasting.backtests import Backtests, backtest
 from novelties.inference.forecasting.extrapolation import METHODS, log_growth
 from novelties.measures.heaps import distinct_at
-from novelties.plots import Figure, Result, log_spaced
+from novelties.plots import Figure, log_spaced
 from novelties.results import sections
+from novelties.results.as_text import as_text
 from novelties.results.provenance import SCHEMA, describe_input, describe_run
-from novelties.support import parallel
-from novelties.support.formatting import count, plain
+from novelties.results.result import Result
+from novelties.support.formatting import count
 from novelties.support.jit import Array
+from novelties.support.jsonable import jsonable
+from novelties.support.seeds import Seed, concrete_seed
 
 FEWEST_EVENTS = 100
 TESTED_FACTOR = 10  # the furthest that benchmarks/forecasts.py looks ahead
@@ -58,13 +61,13 @@ class Forecast(Result):
     curve: dict[str, Array] | None = None
 
     def __str__(self) -> str:
-        return sections.as_text(self._findings())
+        return as_text(self._findings())
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `novelties forecast --json` prints."""
-        return plain({"schema": SCHEMA} | vars(self))
+        return jsonable({"schema": SCHEMA} | vars(self))
 
-    def _findings(self) -> list[sections.Finding]:
+    def _findings(self) -> list[sections.Section]:
         return forecast_result.findings_of(self)
 
     def _figures(self) -> list[Figure]:
@@ -74,7 +77,7 @@ class Forecast(Result):
         return forecast_result.methods_of(self)
 
 
-def forecast(events: Events, steps: int | None = None, *, rng: parallel.Seed = None) -> Forecast:
+def forecast(events: Events, steps: int | None = None, *, rng: Seed = None) -> Forecast:
     """Forecast the number of distinct items, if the history goes on as it has.
 
     Five methods are blended by how well they forecast this history's later parts from its earlier
@@ -92,7 +95,7 @@ def forecast(events: Events, steps: int | None = None, *, rng: parallel.Seed = N
             f"steps is {total:,}, but it is the total length, and the history has "
             f"{count(size, 'event')} already. For {total:,} more, ask for {size + total:,}."
         )
-    seed = None if rng is None else parallel.concrete_seed(rng)
+    seed = None if rng is None else concrete_seed(rng)
     result = Forecast(
         events=size,
         seen=seen,

@@ -12,8 +12,8 @@ from novelties.inference.fitting.profiles import Z95
 from novelties.inference.forecasting.extrapolation import METHODS, Past, log_growth, past_of
 from novelties.support import parallel
 from novelties.support.columns import Column
-from novelties.support.formatting import plain
 from novelties.support.jit import Array
+from novelties.support.jsonable import jsonable
 
 _MOST_TESTS = 12
 _SHORTEST_PAST = 12
@@ -86,7 +86,7 @@ class Backtests:
 
     def to_dict(self) -> dict[str, Any]:
         errors = {"blend": self.blended, **dict(zip(METHODS, self.errors, strict=True))}
-        return plain(
+        return jsonable(
             {"error": self.error, "starts": self.starts, "ends": self.ends, "errors": errors}
         )
 

@@ -10,7 +10,8 @@ import numpy as np
 from novelties.inference.forecasting.backtests import Backtests
 from novelties.inference.forecasting.extrapolation import METHODS
 from novelties.plots import Chart, Series
-from novelties.results.sections import Finding, Table, nouns
+from novelties.results.sections import Section, TextTable
+from novelties.results.setting import nouns
 from novelties.support.formatting import count
 from novelties.support.jit import Array
 
@@ -27,13 +28,13 @@ _BASES = {
 _LINEAR_UP_TO = 20  # times the length
 
 
-def findings_of(result: Forecast) -> list[Finding]:
+def findings_of(result: Forecast) -> list[Section]:
     item = nouns(result.input)[0]
     question = f"How many new {item}s are to come?"
     tests, methods = result.backtests, result.methods
     if result.distinct is None or tests is None or methods is None:
         sentences = [f"There is no forecast, because {result.reason}.", *result.warnings]
-        return [Finding(question, sentences)]
+        return [Section(question, sentences)]
     more = result.distinct - result.seen
     answer = [
         f"At {count(result.steps, 'event')}, expect {result.distinct:,.0f} distinct {item}s (95% "
@@ -60,14 +61,14 @@ def findings_of(result: Forecast) -> list[Finding]:
         "subject, of taste or of source, and it counts events, not time."
     )
     return [
-        Finding(question, answer, figures=_growth_chart(result, item)),
-        Finding(
+        Section(question, answer, figures=_growth_chart(result, item)),
+        Section(
             "How well would this have worked so far?",
             [record],
-            Table(["method", "forecast", "past error", "weight"], rows),
+            TextTable(["method", "forecast", "past error", "weight"], rows),
             [_error_chart(tests)],
         ),
-        Finding("What to keep in mind", [*result.warnings, assumption]),
+        Section("What to keep in mind", [*result.warnings, assumption]),
     ]
 
 

@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterator
 
 from novelties.errors import InputError
-from novelties.readers.opening.sources import HEAD, Source, UnrelatedError
+from novelties.readers.opening.sources import Source, UnrelatedError
+from novelties.readers.opening.streams import HEAD
 
 CHUNK = 1 << 23
 LONGEST_LINE = 1 << 26

@@ -10,7 +10,7 @@ import polars as pl
 
 from novelties.readers.tables.table import MEMBER
 from novelties.support.columns import Column, encode
-from novelties.support.files import unescape_formulas
+from novelties.support.spreadsheets import unescape_formulas
 
 DASH = "—"
 _LIKE_A_JOIN = f"(^| )({DASH}+)"

@@ -19,6 +19,7 @@ from novelties.readers.text.gutenberg import Unwrapper
 from novelties.readers.text.tokens import PATTERNS, pattern_for, tokenise
 from novelties.support import memory, parallel
 from novelties.support.columns import Column, concatenate
+from novelties.support.seeds import generator
 
 _UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]"
 _MARKUP = ("<?xml", "<!doctype", "<html", "<svg", "{\\rtf")
@@ -75,7 +76,7 @@ def parse(source: Source, options: Options) -> Part:
 def merge(parts: list[Part], options: Options) -> Events:
     if options.order == "random":
         assert options.seed is not None
-        order = parallel.generator(options.seed, 3).permutation(len(parts))
+        order = generator(options.seed, 3).permutation(len(parts))
         parts = [parts[place] for place in order]
     events = join_files(parts)
     events.origin["details"] = {"tokens": options.tokens}

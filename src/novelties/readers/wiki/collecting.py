@@ -15,7 +15,7 @@ from novelties.readers.opening.sources import Source
 from novelties.readers.options import Options
 from novelties.readers.parts import Part
 from novelties.readers.wiki import wikitext
-from novelties.readers.wiki.dump import Dump, Page, Revision
+from novelties.readers.wiki.dump import Dump, Revision, WikiPage
 from novelties.readers.wiki.titles import FILES, Site
 from novelties.support import memory
 from novelties.support.columns import Column, encode
@@ -70,7 +70,7 @@ class _Tables:
         self._leads_to: list[str | None] = []
         self._checked = 0
 
-    def add_page(self, page: Page, revisions: Iterable[Revision]) -> None:
+    def add_page(self, page: WikiPage, revisions: Iterable[Revision]) -> None:
         first_held: dict[bytes, int] = {}
         latest, leads_to, previous = -1, None, b""
         for revision in revisions:
@@ -121,7 +121,7 @@ class _Tables:
         self._text.append(revision.text)
         return len(self._times) - 1
 
-    def _redirect(self, page: Page, text: bytes) -> str | None:
+    def _redirect(self, page: WikiPage, text: bytes) -> str | None:
         """Where this revision redirects. The dump's mark on the page vouches for any wording."""
         target = wikitext.possible_redirect(text) if page.redirect else None
         if target and self._site.resolve(target) == self._site.resolve(page.redirect or ""):

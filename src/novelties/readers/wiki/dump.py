@@ -14,7 +14,8 @@ import numpy as np
 
 from novelties.errors import InputError
 from novelties.readers.opening import decoding
-from novelties.readers.opening.sources import BLOCK, Source, UnrelatedError
+from novelties.readers.opening.sources import Source, UnrelatedError
+from novelties.readers.opening.streams import BLOCK
 from novelties.readers.options import Options
 from novelties.readers.wiki.escapes import plain_start
 from novelties.readers.wiki.titles import Site, tidy
@@ -60,7 +61,7 @@ class Text(IntEnum):
 
 
 @dataclass(eq=False, slots=True)
-class Page:
+class WikiPage:
     """`redirect` is None unless the dump marks the page as one, and empty if it omits where to."""
 
     title: str
@@ -71,7 +72,7 @@ class Page:
 class Revision:
     """`time` is in microseconds. `wikitext` is empty for other content, such as a script."""
 
-    page: Page
+    page: WikiPage
     time: int
     id: int
     editor: str | None
@@ -104,7 +105,7 @@ class Dump:
         self._pieces: list[str] = []
         self._fields: dict[str, str] = {}
         self._attributes: dict[str, dict[str, str]] = {}
-        self._page: Page | None = None
+        self._page: WikiPage | None = None
         self._wanted = False
         self._ready: list[Revision] = []
         self._unfinished = 0  # bytes since a revision, or anything as high in the tree, ended
@@ -243,14 +244,14 @@ class Dump:
         self._text.clear()
         self._attributes.clear()
 
-    def _read_page(self) -> Page:
+    def _read_page(self) -> WikiPage:
         if not (title := tidy(self._name("title"))):
             raise self._odd("a page without a title")
         given = self._name("ns")
         namespace = self._number("namespace", given) if given else self.site.split(title)[0]
         self._wanted = namespace in self._namespaces
         mark = self._attributes.get("redirect")
-        return Page(title, None if mark is None else mark.get("title", ""))
+        return WikiPage(title, None if mark is None else mark.get("title", ""))
 
     def _read_revision(self) -> None:
         assert self._page is not None

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from novelties.analysis.people import is_bot
 from novelties.errors import InputError
 from novelties.events import ABSENT_MOTHER, Events, assemble
 from novelties.readers.options import Options
@@ -15,6 +14,7 @@ from novelties.readers.wiki.dump import NO_ID, Text
 from novelties.readers.wiki.gaps import find_gaps
 from novelties.readers.wiki.mothers import find_mothers
 from novelties.support import memory
+from novelties.support.bots import is_bot
 from novelties.support.columns import Column, concatenate, lookup
 from novelties.support.jit import Array
 

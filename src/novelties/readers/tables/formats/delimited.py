@@ -8,7 +8,8 @@ from pathlib import PurePath
 
 from novelties.errors import InputError
 from novelties.readers.opening import decoding
-from novelties.readers.opening.sources import HEAD, Source, without_compression
+from novelties.readers.opening.sources import Source, without_compression
+from novelties.readers.opening.streams import HEAD
 from novelties.readers.options import Options
 from novelties.readers.tables.cells import PADDING, Cells
 from novelties.readers.tables.formats import dialects, fields

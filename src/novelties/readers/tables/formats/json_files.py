@@ -15,7 +15,8 @@ import polars as pl
 
 from novelties.errors import InputError
 from novelties.readers.opening import decoding
-from novelties.readers.opening.sources import HEAD, Source, UnrelatedError
+from novelties.readers.opening.sources import Source, UnrelatedError
+from novelties.readers.opening.streams import HEAD
 from novelties.readers.options import Options
 from novelties.readers.tables import column_names
 from novelties.readers.tables.formats import json_layout, json_scanning

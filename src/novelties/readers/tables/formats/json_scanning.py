@@ -1,4 +1,4 @@
-"""Finding the records in a stream of JSON and writing them one a line, for Polars to parse.
+"""Section the records in a stream of JSON and writing them one a line, for Polars to parse.
 
 The records are the objects that some path of keys leads to, through any number of lists. So an
 array, JSON Lines and the pages of an API are all alike, and none has to fit in memory.

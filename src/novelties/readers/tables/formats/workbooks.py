@@ -11,7 +11,8 @@ from pathlib import Path
 
 from novelties.errors import InputError
 from novelties.progress import checkpoint
-from novelties.readers.opening.sources import BLOCK, Source, UnrelatedError
+from novelties.readers.opening.sources import Source, UnrelatedError
+from novelties.readers.opening.streams import BLOCK
 from novelties.readers.options import Options
 from novelties.readers.tables.formats.grids import open_grid
 from novelties.readers.tables.roles import find_roles
