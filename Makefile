@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test test-slow lint docs bench
 
 demo: .venv/runs
 	$(BIN)/novelties demo
 
 test: .venv/develops
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
+
+test-slow: .venv/develops
+	$(BIN)/pytest -n 2 --dist worksteal -m slow
 
 lint: .venv/develops
 	$(BIN)/ruff check .

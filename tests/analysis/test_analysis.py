@@ -5,6 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import novelties as nv
+from novelties.results.result import figures_of
 from novelties.support import memory
 
 
@@ -93,7 +94,7 @@ def test_results_plot_and_show_in_a_notebook(listeners):
         ax = Figure().add_subplot()
         assert part.plot(ax) is ax
         assert ax.lines
-    assert result._repr_html_().count("<svg") == 4
+    assert result._repr_html_().count("<svg") == len(figures_of(result)) > 4
 
 
 def test_shuffles_that_cannot_fit_are_refused_with_what_they_need(monkeypatch):
@@ -128,6 +129,6 @@ def test_a_comparison_holds_each_historys_own_analysis(listeners):
     alone = nv.analyze(run, shuffles=19, rng=3)
     assert result.to_dict()["histories"]["model"] == alone.to_dict()
     assert "tenfold" in result.warnings[-1]
-    assert [len(figure.series) for figure in result._figures()] == [2] * 4
+    assert [len(figure.series) for figure in figures_of(result)] == [2] * 4
     with pytest.raises(nv.InputError, match="at least two"):
         nv.compare([run])

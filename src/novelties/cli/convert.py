@@ -30,8 +30,8 @@ def convert(
     """
     from novelties import storage
     from novelties.readers.resuming import SUFFIX
-    from novelties.results import provenance, sections
-    from novelties.results.reading import reading as how_read
+    from novelties.results import provenance
+    from novelties.results.reading import what_was_read
     from novelties.support import files
     from novelties.support.cluster import connect
     from novelties.support.formatting import count
@@ -50,10 +50,9 @@ def convert(
         parts.rmdir()
 
     run = provenance.describe_run(events, {}, None)
-    sentences = how_read(provenance.describe_input(events), run)
+    terminal.show([what_was_read(provenance.describe_input(events), run)])
     if "seed" in run["options"]:
-        sentences.append(f"The files were joined in the order of seed {run['options']['seed']}.")
-    terminal.show([sections.Section("What was read", sentences)])
+        terminal.say(f"The files were joined in the order of seed {run['options']['seed']}.")
     for warning in events.origin.get("warnings", []):
         terminal.note(f"Warning: {warning}")
     terminal.say(f"Wrote {count(len(events), 'event')} to {output}")

@@ -22,8 +22,9 @@ def demo(
     from pydoc_data.topics import topics
 
     import novelties as nv
-    from novelties.analysis import narration
-    from novelties.results import sections
+    from novelties.analysis.side_by_side import side_by_side
+    from novelties.results.result import sections_of
+    from novelties.results.sections import Section
     from novelties.support import files
 
     files.check_writable(output, folder=True)
@@ -38,9 +39,9 @@ def demo(
         for result, page in zip((prose, urn), pages, strict=True):
             nv.write_report(result, page)
 
-    table = narration.side_by_side({"Python's help": prose, "semantic urn": urn}, "history")
+    table = side_by_side({"Python's help": prose, "semantic urn": urn}, "history")
     sentence = "In this model of the paper, each novelty opens up a group of related ones."
-    terminal.show([*prose._findings(), sections.Section("Beside a simulation", [sentence], table)])
+    terminal.show([*sections_of(prose), Section("Beside a simulation", [sentence], table)])
     terminal.say(f"Open the report: {pages[0].resolve()}")
     terminal.say(f"The simulation's is {pages[1].resolve()}")
     terminal.say("Next, try a file of your own: novelties analyze FILE --report page.html")

@@ -39,7 +39,7 @@ class Output:
                 raise InputError("--report and --out have one name. Give each its own.")
 
     def deliver(self, result: Any, seed: int | None) -> None:
-        """Print a result that has `_findings`, and write its page and figures."""
+        """Print a result, and write its page and figures."""
         if self.report is not None or self.out is not None:
             from novelties.report import write_figures, write_page
 
@@ -48,12 +48,7 @@ class Output:
                     write_figures(result, self.out)
                 if self.report is not None:
                     write_page(result, self.report, command_line(seed))
-        if self.json:
-            terminal.show_json(result.to_dict())
-            for warning in getattr(result, "warnings", ()):
-                terminal.note(f"Warning: {warning}")
-        else:
-            terminal.show(result._findings())
+        terminal.show_result(result, self.json)
         for what, path in (("The report is", self.report), ("The figures are in", self.out)):
             if path is not None:
                 terminal.say(f"{what} {path}", aside=self.json)

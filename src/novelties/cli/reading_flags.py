@@ -70,4 +70,4 @@ def input_files(paths: Sequence[str]) -> list[str]:
     """The files on disk that these paths lead to."""
     from novelties.readers.opening.paths import find_files
 
-    return [str(file.path) for file in find_files(paths) if file.rereadable]
+    return [str(file.path) for file in find_files(paths) if file.rereadable] if paths else []

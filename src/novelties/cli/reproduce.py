@@ -40,10 +40,7 @@ def reproduce(
             executor,
             command_line(seed),
         )
-    if json:
-        terminal.show_json(result.to_dict())
-    else:
-        terminal.show(result._findings())
+    terminal.show_result(result, json)
     terminal.say(f"Open {output / 'index.html'}", aside=json)
     if not result.passed:
         raise Exit(1)

@@ -3,26 +3,15 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.flags import Json, Scheduler, Seed, numeric
+from novelties.cli.flags import Scheduler, Seed, numeric
 from novelties.cli.model_flags import ModelName, Parameters, Steps
+from novelties.cli.output import Output
 from novelties.errors import InputError, whole_number
-
-if TYPE_CHECKING:
-    from novelties.ensembles import Ensemble, Sweep
-
-
-def deliver(result: Ensemble | Sweep, json: bool) -> None:
-    if json:
-        terminal.show_json(result.to_dict())
-        for warning in result.warnings:
-            terminal.note(f"Warning: {warning}")
-    else:
-        terminal.show(result._findings())
 
 
 def simulate(
@@ -40,7 +29,7 @@ def simulate(
             help="A name ending in .parquet or .csv; with several runs, a folder.",
         ),
     ] = None,
-    json: Json = False,
+    shown: Output,
     seed: Seed = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -58,6 +47,7 @@ def simulate(
 
     kind, given = parameters.given(model, lists=False)
     chosen, length = kind(**given), checked_steps(numeric(steps))
+    shown.check(parameters.inputs)
     if whole_number("runs", runs, least=1) > 1:
         if output is not None and output.suffix.lower() in (".parquet", ".csv"):
             raise InputError(
@@ -82,6 +72,6 @@ def simulate(
         closing = [f"Wrote {count(length, 'event')} to {output}"]
         if csv:
             closing.append(storage.lost_in_csv(events))
-    deliver(result, json)
+    shown.deliver(result, result.seed)
     for line in closing if output is not None else ():
-        terminal.say(line, aside=json)
+        terminal.say(line, aside=shown.json)

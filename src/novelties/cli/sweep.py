@@ -8,9 +8,9 @@ from typing import Annotated
 from typer import Option
 
 from novelties.cli import terminal
-from novelties.cli.flags import Json, Scheduler, Seed, numeric
+from novelties.cli.flags import Scheduler, Seed, numeric
 from novelties.cli.model_flags import ModelName, Parameters, Steps
-from novelties.cli.simulate import deliver
+from novelties.cli.output import Output
 
 
 def sweep(
@@ -23,7 +23,7 @@ def sweep(
         Path | None,
         Option("--output", "-o", metavar="FILE", help="Save the table as .csv or .parquet."),
     ] = None,
-    json: Json = False,
+    shown: Output,
     seed: Seed = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -39,6 +39,7 @@ def sweep(
     from novelties.support.spreadsheets import write_csv
 
     kind, grid = parameters.given(model, lists=True)
+    shown.check(parameters.inputs)
     csv = output is not None and storage.check_target(output) == ".csv"
     if output is not None:
         files.check_writable(output, inputs=parameters.inputs)
@@ -51,6 +52,6 @@ def sweep(
     elif output is not None:
         with files.whole_or_nothing(output) as scratch:
             result.table.write_parquet(scratch)
-    deliver(result, json)
+    shown.deliver(result, result.seed)
     if output is not None:
-        terminal.say(f"Wrote {count(len(result.table), 'row')} to {output}", aside=json)
+        terminal.say(f"Wrote {count(len(result.table), 'row')} to {output}", aside=shown.json)

@@ -15,6 +15,7 @@ from novelties.progress import Listener, watch
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from novelties.results.result import Result
     from novelties.results.sections import Section
 
 _WIDEST = 100
@@ -22,15 +23,27 @@ _SECONDS_BETWEEN_LOG_LINES = 10
 _compiling_was_noted = False
 
 
-def show(found: Sequence[Section]) -> None:
+def show(sections: Sequence[Section]) -> None:
     from novelties.results.as_text import as_text
 
     console = _console(aside=False)
-    for finding in found:
-        if finding.sentences or finding.table:
-            heading, _, body = as_text([finding], min(console.width, _WIDEST)).partition("\n")
+    for section in sections:
+        if text := as_text([section], min(console.width, _WIDEST)):
+            heading, _, body = text.partition("\n")
             console.print(heading, style="bold")
             console.print(body, end="\n\n")
+
+
+def show_result(result: Result, json: bool) -> None:
+    """The summary, or else the JSON document, with the warnings beside it."""
+    from novelties.results.result import sections_of
+
+    if not json:
+        show(sections_of(result))
+        return
+    show_json(result.to_dict())
+    for warning in getattr(result, "warnings", ()):
+        note(f"Warning: {warning}")
 
 
 def show_json(document: dict[str, Any]) -> None:

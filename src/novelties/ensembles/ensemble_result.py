@@ -17,10 +17,10 @@ from novelties.measures.curves import band
 from novelties.measures.powerlaw import Window, last_decades
 from novelties.models import Model, Theory
 from novelties.plots import Chart, Figure, Series, log_spaced
-from novelties.results.as_text import as_text
 from novelties.results.provenance import SCHEMA
 from novelties.results.result import Result
-from novelties.results.sections import Section, TextTable
+from novelties.results.sections import CAVEATS, Section, TextTable
+from novelties.results.setting import Setting
 from novelties.support.formatting import count, number
 from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
@@ -60,6 +60,8 @@ class Ensemble(Result):
         files, notes: Where the runs are kept, and what was found there.
     """
 
+    _title = "Runs of a model"
+
     model: Model
     steps: int
     seed: int
@@ -83,9 +85,6 @@ class Ensemble(Result):
     def runs(self) -> int:
         return len(self.table)
 
-    def __str__(self) -> str:
-        return as_text(self._findings())
-
     def to_dict(self) -> dict[str, Any]:
         """The document that `novelties simulate --json` prints."""
         return jsonable(
@@ -106,7 +105,13 @@ class Ensemble(Result):
             }
         )
 
-    def _findings(self) -> list[Section]:
+    def _call(self) -> str:
+        return (
+            f"nv.ensemble(model, {self.steps}, runs={self.runs}, rng={self.seed}, "
+            f"window={self.window})  # with the model named above"
+        )
+
+    def _sections(self, setting: Setting) -> list[Section]:
         theory = self.model.theory
         expected = {
             "beta": expected_beta(theory),
@@ -127,9 +132,14 @@ class Ensemble(Result):
             f"{self.model.name} ({settings_text(self.model.parameters)}), with seed {self.seed}."
         )
         return [
-            Section("What was simulated", [run]),
-            Section("Measured beside theory", [theory.statement], TextTable(header, rows)),
-            Section("What to keep in mind", [caveat(self.window), *self.warnings]),
+            Section("What was simulated", [run], method=[run, caveat(self.window)]),
+            Section(
+                "Measured beside theory",
+                [theory.statement],
+                TextTable(header, rows),
+                self._figures(),
+            ),
+            Section(CAVEATS, [caveat(self.window), *self.warnings]),
         ]
 
     def _figures(self) -> list[Figure]:

@@ -30,10 +30,10 @@ from novelties.measures.powerlaw import Window, checked_window
 from novelties.models import MODELS, Model
 from novelties.models.base import check_names, checked_steps, require_memory
 from novelties.plots import Chart, Figure, Series
-from novelties.results.as_text import as_text
 from novelties.results.provenance import SCHEMA
 from novelties.results.result import Result
-from novelties.results.sections import Section, TextTable
+from novelties.results.sections import CAVEATS, Section, TextTable
+from novelties.results.setting import Setting
 from novelties.support.formatting import count, number
 from novelties.support.jsonable import jsonable
 from novelties.support.seeds import Seed, child_seed, concrete_seed
@@ -55,6 +55,8 @@ class Sweep(Result):
         varied: The parameters that were given more than one value.
     """
 
+    _title = "A sweep over parameters"
+
     table: pl.DataFrame
     ensembles: list[Ensemble]
     varied: list[str]
@@ -68,9 +70,6 @@ class Sweep(Result):
             "too far from a power law for a trustworthy exponent."
         )
         return [warning] if doubtful else []
-
-    def __str__(self) -> str:
-        return as_text(self._findings())
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `novelties sweep --json` prints."""
@@ -89,7 +88,7 @@ class Sweep(Result):
             }
         )
 
-    def _findings(self) -> list[Section]:
+    def _sections(self, setting: Setting) -> list[Section]:
         first = self.ensembles[0]
         same = {k: v for k, v in first.model.parameters.items() if self.table[k].n_unique() == 1}
         run = (
@@ -110,9 +109,9 @@ class Sweep(Result):
             for point in self.ensembles
         ]
         return [
-            Section("What was simulated", [run]),
-            Section("Medians beside theory", [], TextTable(header, rows)),
-            Section("What to keep in mind", [caveat(first.window), *self.warnings]),
+            Section("What was simulated", [run], method=[run, caveat(first.window)]),
+            Section("Medians beside theory", [], TextTable(header, rows), self._figures()),
+            Section(CAVEATS, [caveat(first.window), *self.warnings]),
         ]
 
     def _figures(self) -> list[Figure]:

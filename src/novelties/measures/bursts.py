@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from novelties.measures.tally import Repeats, Tally
 from novelties.plots import Figure, Strips
 from novelties.progress import slices
 from novelties.results.result import Result
-from novelties.support.formatting import visible
+from novelties.results.sections import Section, TextTable
+from novelties.results.setting import Setting
+from novelties.support.formatting import number
 from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
 from novelties.support.seeds import generator
@@ -41,18 +43,33 @@ class Bursts(Result):
     events: int
     _strips: tuple[list[Array], list[Array]]
 
-    def __str__(self) -> str:
+    def _sections(self, setting: Setting) -> list[Section]:
+        thing = setting.thing
+        heading = f"Which {thing}s come in bursts?"
         if not self.names:
-            return "No single label clusters beyond chance."
-        return f"Most clustered: {'; '.join(map(visible, self.names))}."
+            none = Section(heading, [f"No single {thing} clusters more than chance allows."])
+            return [replace(none, in_summary=not setting.beside)]
+        columns = (self.names, self.k, self.entropy, self.null_mean, self.effect_sd)
+        rows = [
+            [name, f"{k:,}", number(observed), number(shuffled), number(effect, 1)]
+            for name, k, observed, shuffled, effect in zip(*columns, strict=True)
+        ]
+        sentence = (
+            f"Each {thing} is ranked by how far its entropy S lies below that of its own "
+            f"reshuffles. All of these lie further out than the most extreme {thing} does in 95% "
+            "of the reshuffles, so none is here for being rare, or for being one among thousands."
+        )
+        table = TextTable([thing, "times", "S", "shuffled", "effect (sd)"], rows)
+        return [
+            Section("Bursts", [f"The most clustered {thing}s: {'; '.join(self.names[:5])}."]),
+            Section(heading, [sentence], table, self._figures(), in_summary=not setting.beside),
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("names", "k", "entropy", "null_mean", "effect_sd")
         return jsonable({key: getattr(self, key) for key in keys})
 
     def _figures(self) -> list[Figure]:
-        if not self.names:
-            return []
         caption = (
             "Each label's occurrences (orange, above) and one local reshuffle of them (blue, "
             "below). Clumps and gaps in the upper strip that the lower one lacks are bursts."

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +12,95 @@ from novelties.measures import nulls
 from novelties.measures.bursts import Bursts, bursts, candidates
 from novelties.measures.entropy import NO_REPEATS, Entropy, entropy_from
 from novelties.measures.intervals import Intervals, intervals_from
-from novelties.measures.significance import NullTest, compare_with_null
+from novelties.measures.significance import NullTest, compare_with_null, table_of
 from novelties.measures.tally import Repeats, Tally
+from novelties.results.result import Result
+from novelties.results.sections import Section
+from novelties.results.setting import Setting
 from novelties.support.columns import Column
+from novelties.support.formatting import percent
+
+QUESTION = "Do events cluster?"
+
+_SHUFFLES = (
+    "Chance is measured by reshuffling in three ways. The global shuffle mixes all events. The "
+    "local one keeps each label's first occurrence and scatters the rest after it. The window "
+    "shuffle mixes only neighbours, which keeps slow drift. S is the entropy and l the interval "
+    "between repeats; a p of 0.05 or less says that the observed value is too low for chance."
+)
+_METHOD = (
+    "They were compared with reshuffles of three kinds: global; local, which keeps each label's "
+    "first occurrence; and within consecutive windows, each as wide as 1% of the events before "
+    "it. The statistic is the mean of S over labels for the first two, and the mean of ln l for "
+    "the third. Tests are one-sided, with p = (b + 1)/(n + 1) where b of n reshuffles are at or "
+    "below the observed value."
+)
+
+
+class Evenness(Result, dict[str, NullTest]):
+    """The paper's two tests of the entropy, under "global" and "local"."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {null: test.to_dict() for null, test in self.items()}
+
+    def _sections(self, setting: Setting) -> list[Section]:
+        sentence = self._verdict(f"{setting.thing}s")
+        table = table_of(self)
+        method = ["We measured the normalised entropy S of each label, and its intervals l."]
+        return [
+            Section(
+                QUESTION,
+                [sentence],
+                table,
+                details=[_SHUFFLES] if table else [],
+                lead=[f"{QUESTION} {sentence}"],
+                method=[*method, _METHOD] if table else method,
+            )
+        ]
+
+    def _verdict(self, things: str) -> str:
+        overall, local = self["global"], self["local"]
+        if overall.significant is None and local.significant is None:
+            return f"There is no verdict, because {overall.reason}."
+        if local.significant and local.effect is not None and local.null_mean:
+            drop = local.effect / local.null_mean
+            strength = "strongly" if drop > 0.25 else "clearly" if drop > 0.03 else "weakly"
+            return (
+                f"Yes, {strength}: after they first appear, {things} are spread {percent(drop)} "
+                "less evenly than by chance."
+            )
+        if overall.significant:
+            return (
+                f"Only against the global shuffle: {things} differ in when they first appear, but "
+                "are spread no less evenly than by chance after that."
+            )
+        return f"Over the whole history, {things} are spread no less evenly than by chance."
+
+
+class WindowTest(Result, NullTest):
+    """The test of the intervals against the window shuffle."""
+
+    to_dict = NullTest.to_dict
+
+    def _sections(self, setting: Setting) -> list[Section]:
+        overall = setting.beside.get("clustering", {}).values()
+        sentences = ["At short range, repeats come no sooner than by chance."]
+        if self.significant and self.effect is not None:
+            sentences = [
+                f"At short range, repeats come {percent(-math.expm1(-self.effect))} sooner than "
+                "when events are shuffled among their neighbours, so slow drift does not "
+                "explain it."
+            ]
+        elif self.significant is None:
+            told = any(test.reason == self.reason for test in overall)
+            sentences = [f"The short-range test gives no verdict, because {self.reason}."] * (
+                not told
+            )
+        elif any(test.significant for test in overall):
+            sentences[0] += (
+                f" Slow drift, such as old {setting.thing}s fading, could explain the rest."
+            )
+        return [Section(QUESTION, sentences, table_of({"window": self}), lead=sentences)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +109,14 @@ class Clustering:
     intervals: Intervals
     tests: dict[str, NullTest]  # by the null's name
     bursts: Bursts | None
+
+    @property
+    def evenness(self) -> Evenness:
+        return Evenness({null: self.tests[null] for null in ("global", "local")})
+
+    @property
+    def window(self) -> WindowTest:
+        return WindowTest(**vars(self.tests["window"]))
 
 
 def clustering(labels: Column, sequence: str, shuffles: int, seed: int) -> Clustering:

@@ -13,6 +13,8 @@ from novelties.measures import curves
 from novelties.measures.tally import Repeats, Tally
 from novelties.plots import Chart, Figure
 from novelties.results.result import Result
+from novelties.results.sections import Section
+from novelties.results.setting import Setting
 from novelties.support.formatting import count, number
 from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
@@ -47,14 +49,17 @@ class Entropy(Result):
         """Why there is no curve, if there is none."""
         return None if len(self.k) else NO_REPEATS
 
-    def __str__(self) -> str:
-        if self.reason:
-            return f"Entropy: none, because {self.reason}."
-        return (
-            f"Entropy: mean S = {number(self.mean, 3)} over {count(self.labels.sum(), 'label')} "
-            f"with k from {self.k[0]:,} to {self.k[-1]:,}, on {count(self.events, 'event')} "
-            f"(sequence: {self.sequence})."
-        )
+    def _sections(self, setting: Setting) -> list[Section]:
+        sentence = f"There is no entropy, because {self.reason}."
+        if not self.reason:
+            sentence = (
+                f"The mean entropy is S = {number(self.mean, 3)}, over "
+                f"{count(self.labels.sum(), setting.thing)} with k from {self.k[0]:,} to "
+                f"{self.k[-1]:,}, on {count(self.events, 'event')} (sequence: {self.sequence})."
+            )
+        return [
+            Section("Entropy", [sentence], None, self._figures(), in_summary=not setting.beside)
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("events", "sequence", "mean", "reason", "k", "labels", "observed")

@@ -13,6 +13,8 @@ from novelties.measures import powerlaw
 from novelties.measures.powerlaw import Window
 from novelties.plots import Chart, Figure, Series, log_spaced
 from novelties.results.result import Result
+from novelties.results.sections import Section
+from novelties.results.setting import Setting
 from novelties.support.formatting import number
 from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
@@ -56,28 +58,40 @@ class Heaps(Result):
         betas = [self.beta, *self.beta_by_decades.values()]
         return min(betas), max(betas)
 
-    def __str__(self) -> str:
-        if self.beta is None or self.beta_range is None:
-            return f"Heaps' law: no β, because {self.reason}."
-        low, high = self.beta_range
-        summary = (
-            f"Heaps' law: β = {number(self.beta, 3)} from {self.window[0]:,} to "
-            f"{self.window[1]:,} events ({number(low)} to {number(high)} over other windows)."
-        )
-        return "\n".join([summary, *self.warnings])
+    def _sections(self, setting: Setting) -> list[Section]:
+        figures = self._figures(setting.own_words(self.of))
+        method = [
+            "Heaps' exponent β is the least-squares slope of the number of distinct items D(N) in "
+            "log-log, over {}.".format(
+                "the last decade of events" if setting.beside else "a window"
+            ),
+            "That is N from {:,} to {:,}.".format(*self.window),
+        ]
+        if self.of == "labels" and setting.beside:
+            brief = [] if self.beta is None else [f"For {setting.label}s, β = {number(self.beta)}."]
+            return [Section("Heaps' law for labels", brief, figures=figures[:1])]
+        sentence = f"Heaps' exponent β cannot be estimated, because {self.reason}."
+        if self.beta is not None and self.beta_range is not None:
+            low, high = self.beta_range
+            sentence = (
+                f"Heaps' exponent is β = {number(self.beta)} ({number(low)} to {number(high)} over "
+                f"other windows): twice as many events bring {2**self.beta - 1:z.0%} more distinct "
+                f"{setting.own_words(self.of)}."
+            )
+        return [Section("Heaps' law", [sentence], None, figures, lead=[sentence], method=method)]
 
     def to_dict(self) -> dict[str, Any]:
         keys = "beta reason prefactor window beta_range beta_by_decades warnings"
         curves = "n distinct local_slope shuffled"
         return jsonable({key: getattr(self, key) for key in f"{keys} {curves}".split()})
 
-    def _figures(self) -> list[Figure]:
+    def _figures(self, things: str) -> list[Figure]:
         if not self.distinct.any():
             return []
         stem = "heaps" if self.of == "items" else f"heaps-{self.of}"
         series = [Series("observed", self.n, self.distinct)]
         caption = (
-            f"The number of distinct {self.of} among the first N events. A straight line is a "
+            f"The number of distinct {things} among the first N events. A straight line is a "
             "power law, and the steeper it is, the faster novelties keep coming."
         )
         if self.shuffled is not None:
@@ -95,11 +109,11 @@ class Heaps(Result):
         figures: list[Figure] = [
             Chart(
                 stem,
-                f"Heaps' law: growth of distinct {self.of}",
+                f"Heaps' law: growth of distinct {things}",
                 caption,
                 series,
                 x_label=axis,
-                y_label=f"distinct {self.of} D(N)",
+                y_label=f"distinct {things} D(N)",
                 window=window,
             )
         ]
@@ -107,7 +121,7 @@ class Heaps(Result):
             figures.append(
                 Chart(
                     f"{stem}-slope",
-                    f"Local slope of the growth of {self.of}",
+                    f"Local slope of the growth of {things}",
                     "The slope of D(N) in log-log, over half a decade around each N. A true power "
                     "law would keep to the grey line at β. A drift means that β depends on the "
                     "window, and a spike that many novelties came at once.",

@@ -14,6 +14,8 @@ from novelties.measures.heaps import Heaps, heaps_from_births
 from novelties.plots import Chart, Figure, Series
 from novelties.progress import checkpoint, slices
 from novelties.results.result import Result
+from novelties.results.sections import Section
+from novelties.results.setting import Setting
 from novelties.support import memory
 from novelties.support.columns import Column, encode
 from novelties.support.formatting import number
@@ -34,9 +36,10 @@ class HigherHeaps(Result):
         """The exponent of each order, or None where `orders[n].reason` says why there is none."""
         return {order: law.beta for order, law in self.orders.items()}
 
-    def __str__(self) -> str:
+    def _sections(self, setting: Setting) -> list[Section]:
         betas = ", ".join(f"{number(beta)} for {order}" for order, beta in self.beta.items())
-        return f"By the number of consecutive items in a run, β is {betas}."
+        sentence = f"By the number of consecutive {setting.item}s in a run, β is {betas}."
+        return [Section("New combinations", [sentence], figures=self._figures())]
 
     def to_dict(self) -> dict[str, Any]:
         return jsonable({"beta": self.beta, "orders": self.orders})

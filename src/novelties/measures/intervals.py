@@ -14,6 +14,8 @@ from novelties.measures.entropy import NO_REPEATS
 from novelties.measures.tally import Repeats, Tally
 from novelties.plots import Chart, Figure
 from novelties.results.result import Result
+from novelties.results.sections import Section
+from novelties.results.setting import Setting
 from novelties.support.formatting import count
 from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
@@ -49,14 +51,16 @@ class Intervals(Result):
         """Why there is no curve, if there is none."""
         return None if self.count else NO_REPEATS
 
-    def __str__(self) -> str:
-        if self.mean_log is None:
-            return f"Intervals: none, because {self.reason}."
-        return (
-            f"Intervals: {count(self.count, 'interval')} with a geometric mean of "
-            f"{np.exp(self.mean_log):,.1f} events; {self.observed[0]:.1%} are immediate repeats "
-            f"(sequence: {self.sequence})."
-        )
+    def _sections(self, setting: Setting) -> list[Section]:
+        sentence = f"There are no intervals, because {self.reason}."
+        if self.mean_log is not None:
+            sentence = (
+                f"The geometric mean of {count(self.count, 'interval')} is "
+                f"{np.exp(self.mean_log):,.1f} events, and {self.observed[0]:.1%} are immediate "
+                f"repeats (sequence: {self.sequence})."
+            )
+        alone = not setting.beside
+        return [Section("Intervals", [sentence], figures=self._figures(), in_summary=alone)]
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("events", "sequence", "count", "mean_log", "reason", "length", "edges", "observed")

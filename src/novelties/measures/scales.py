@@ -11,6 +11,8 @@ from novelties.measures import curves, nulls
 from novelties.measures.tally import Repeats
 from novelties.plots import Chart, Figure, Series
 from novelties.results.result import Result
+from novelties.results.sections import Section
+from novelties.results.setting import Setting
 from novelties.support.columns import Column
 from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
@@ -35,7 +37,7 @@ class Scales(Result):
     high: Array
     events: int
 
-    def __str__(self) -> str:
+    def _sections(self, setting: Setting) -> list[Section]:
         # A single width outside its band is what chance gives; a run of them at one end is not.
         avoided = int(np.cumprod(self.high < 0).sum())
         clustered = int(np.cumprod(self.low[::-1] > 0).sum())
@@ -44,7 +46,9 @@ class Scales(Result):
             parts.append(f"are avoided within {self.width[avoided - 1]:,} events")
         if clustered >= 2:
             parts.append(f"cluster in windows of {self.width[-clustered]:,} events and wider")
-        return f"Repeats {', and '.join(parts)}." if parts else "No scale of clustering stands out."
+        text = f"Repeats {', and '.join(parts)}." if parts else "No scale of clustering stands out."
+        found = not setting.beside or bool(setting.beside["triggering"].significant)
+        return [Section("The scale of clustering", [text] * found, figures=self._figures())]
 
     def to_dict(self) -> dict[str, Any]:
         return jsonable(vars(self))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from novelties.measures.curves import band
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
+from novelties.results.sections import TextTable
 from novelties.support.formatting import number
 from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
@@ -87,4 +88,21 @@ def compare_with_null(statistic: str, observed: float, shuffled: Sequence[float]
         effect_sd=(mean - observed) / spread if spread and spread > _ROUNDING else None,
         significant=p_value <= LEVEL if enough else None,
         reason=None if enough else f"a verdict needs at least {FEWEST_FOR_A_VERDICT} shuffles",
+    )
+
+
+def table_of(tests: Mapping[str, NullTest]) -> TextTable | None:
+    rows = [
+        [
+            f"{name}: {test.statistic}",
+            number(test.observed, 3),
+            number(test.null_mean, 3),
+            number(test.effect_sd, 1),
+            f"{test.p_value:.2g}",
+        ]
+        for name, test in tests.items()
+        if test.p_value is not None
+    ]
+    return (
+        TextTable(["shuffle", "observed", "shuffled", "effect (sd)", "p"], rows) if rows else None
     )

@@ -15,6 +15,8 @@ from novelties.measures.heaps import distinct_at
 from novelties.plots import Chart, Figure, Series, log_spaced
 from novelties.progress import slices
 from novelties.results.result import Result
+from novelties.results.sections import Section
+from novelties.results.setting import Setting
 from novelties.support.columns import Column
 from novelties.support.formatting import number
 from novelties.support.jit import Array, kernel
@@ -42,15 +44,16 @@ class Taylor(Result):
     prefactor: float | None = None
     reason: str | None = None
 
-    def __str__(self) -> str:
+    def _sections(self, setting: Setting) -> list[Section]:
         if self.exponent is None:
-            return f"Taylor's law: no exponent, because {self.reason}."
+            return [Section("Taylor's law", [f"There is no exponent, because {self.reason}."])]
         rough = " With so few, that is rough." if self.histories < _ENOUGH_HISTORIES else ""
-        return (
+        sentence = (
             f"Taylor's exponent is {number(self.exponent)}, over the first {self.n[-1]:,} events "
             f"of {self.histories:,} histories: 0.5 would mean that novelties come independently, "
             f"and 1 that an early lead lasts.{rough}"
         )
+        return [Section("Taylor's law", [sentence], figures=self._figures())]
 
     def to_dict(self) -> dict[str, Any]:
         return jsonable(vars(self))
@@ -115,6 +118,13 @@ def taylor(histories: Events | Iterable[Events], *, length: int | None = None) -
         return replace(result, reason="D hardly grows, or is the same in all the histories")
     exponent, prefactor = powerlaw.fit_line(mean, sd)
     return replace(result, exponent=exponent, prefactor=prefactor)
+
+
+def taylor_if_any(histories: Events | Iterable[Events]) -> Taylor | None:
+    """Taylor's law, or None where there are too few users or histories for an exponent."""
+    if isinstance(histories, Events) and user_column(histories) is None:
+        return None
+    return None if (law := taylor(histories)).reason else law
 
 
 def _last_decade(n: Array) -> Array:

@@ -14,6 +14,8 @@ from novelties.measures import powerlaw
 from novelties.measures.powerlaw import Window
 from novelties.plots import Chart, Figure, Series, log_spaced
 from novelties.results.result import Result
+from novelties.results.sections import Section
+from novelties.results.setting import Setting
 from novelties.support.formatting import number
 from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
@@ -51,25 +53,39 @@ class Zipf(Result):
     warnings: tuple[str, ...] = ()
     of: str = "items"
 
-    def __str__(self) -> str:
-        slope = f"no α, because {self.reason}"
+    def _sections(self, setting: Setting) -> list[Section]:
+        things = setting.own_words(self.of)
+        growth = setting.beside.get("heaps" if self.of == "items" else "label_heaps")
+        beta = None if growth is None else growth.beta
+        figures = _rank_plot(self, beta, things)
+        if self.of == "labels" and setting.beside:
+            brief = [] if self.alpha is None else [f"For {things}, α = {number(self.alpha)}."]
+            return [Section("Zipf's law for labels", brief, figures=figures, in_summary=False)]
+        sentences = [f"Zipf's exponent α has no slope to fit, because {self.reason}."]
         if self.alpha is not None:
-            slope = (
-                f"α = {number(self.alpha, 3)} from rank {self.window[0]:,} to {self.window[1]:,}"
-            )
-        likelihood = f"none, because {self.alpha_ml_reason}"
-        if self.alpha_ml_interval is not None:
-            low, high = self.alpha_ml_interval
-            likelihood = f"{number(self.alpha_ml, 3)} (95%: {number(low)} to {number(high)})"
-        return "\n".join([f"Zipf's law: {slope}. By likelihood: {likelihood}.", *self.warnings])
+            sentences = [
+                f"Zipf's exponent is α = {number(self.alpha)}: among the rarer {things}, one twice "
+                f"as far down the ranking is {1 - 2**-self.alpha:.0%} less frequent."
+            ]
+        if self.alpha_ml is not None:
+            sentences[-1] += f" By maximum likelihood, α = {number(self.alpha_ml)}."
+        elif self.alpha is not None:
+            sentences[-1] += f" There is no likelihood estimate, because {self.alpha_ml_reason}."
+        if beta is not None and self.alpha:
+            sentences.append(_laws_agree(beta, self.alpha))
+        method = [
+            "Zipf's exponent α is the slope of frequency against rank over {}; a second estimate "
+            "is by maximum likelihood, under a Waring law for the counts.".format(
+                "the last decade of ranks" if setting.beside else "a window"
+            ),
+            "The slope is for ranks {:,} to {:,}.".format(*self.window),
+        ]
+        return [Section("Zipf's law", sentences, figures=figures, method=method)]
 
     def to_dict(self) -> dict[str, Any]:
         slope = "alpha reason prefactor window alpha_range"
         rest = "alpha_ml alpha_ml_interval alpha_ml_reason warnings rank frequency"
         return jsonable({key: getattr(self, key) for key in f"{slope} {rest}".split()})
-
-    def _figures(self) -> list[Figure]:
-        return rank_plot(self, beta=None)
 
 
 def zipf(events: Events, *, window: Window | None = None, of: str = "items") -> Zipf:
@@ -116,13 +132,13 @@ def zipf(events: Events, *, window: Window | None = None, of: str = "items") -> 
     return result
 
 
-def rank_plot(result: Zipf, beta: float | None) -> list[Figure]:
+def _rank_plot(result: Zipf, beta: float | None, things: str) -> list[Figure]:
     """The figure, with the line that Heaps' exponent predicts where that is given."""
     if not len(result.rank):
         return []
     series = [Series("observed", result.rank, result.frequency)]
     caption = (
-        f"How often each of the {result.of} occurs, from the most frequent to the rarest. The "
+        f"How often each of the {things} occurs, from the most frequent to the rarest. The "
         "steps at the end are those seen once, twice and so on."
     )
     window = None
@@ -143,7 +159,7 @@ def rank_plot(result: Zipf, beta: float | None) -> list[Figure]:
     return [
         Chart(
             "zipf" if result.of == "items" else f"zipf-{result.of}",
-            f"Zipf's law: frequency of {result.of} by rank",
+            f"Zipf's law: frequency of {things} by rank",
             caption,
             series,
             x_label="rank R",
@@ -151,6 +167,20 @@ def rank_plot(result: Zipf, beta: float | None) -> list[Figure]:
             window=window,
         )
     ]
+
+
+def _laws_agree(beta: float, alpha: float) -> str:
+    values = f"1/α = {number(1 / alpha)} against β = {number(beta)}"
+    expected = min(1, 1 / alpha)
+    if abs(expected - beta) <= 0.1:
+        rule = "β = 1/α" if alpha >= 1 else "β = 1 whenever α is below 1"
+        return f"{values}. That agrees with the theory for long histories, {rule}."
+    if expected > beta:
+        return (
+            f"{values}. The two should meet only in a very long history, and in a shorter one "
+            "1/α is usually the larger, as here."
+        )
+    return f"{values}. Theory expects them to meet; here novelties outrun what frequencies predict."
 
 
 def _waring(counts: Array, items: Array) -> dict[str, Any]:

@@ -9,19 +9,19 @@ from functools import partial
 import polars as pl
 
 from novelties import readers
-from novelties.analysis import Analysis, analyze, narration
+from novelties.analysis import Analysis, analyze
+from novelties.analysis.analysis_result import how_tested, setting_of, totals
 from novelties.analysis.people import pick_users
-from novelties.comparison import overlays
+from novelties.analysis.side_by_side import overlays
 from novelties.errors import InputError
 from novelties.events import Events
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
-from novelties.measures.zipf import rank_plot
 from novelties.paper import books
 from novelties.paper.claims import Chapter, Claim, renamed
 from novelties.paper.crossover import crossover
 from novelties.paper.runs import Lab
 from novelties.results.reading import reading
-from novelties.results.result import figures_of
+from novelties.results.result import Result, figures_of
 from novelties.support import parallel
 
 
@@ -88,21 +88,21 @@ def _pooled(name: str, analysis: Analysis, smaller: str | None) -> Chapter:
         Claim("β", domain.beta, beta, 0.05, smaller),
         Claim("α = 1/β in the tail", 1 / domain.beta, analysis.zipf.alpha, 0.2, smaller),
     ]
-    figures = [*figures_of(analysis.heaps)[:1], *rank_plot(analysis.zipf, beta)]
+    drawn: list[Result | None] = [analysis.heaps, analysis.zipf]
     if domain.label_beta and analysis.label_heaps and analysis.label_zipf:
         beta = analysis.label_heaps.beta
         checks.append(Claim("β of artists", domain.label_beta, beta, 0.05, smaller))
-        figures += [*figures_of(analysis.label_heaps)[:1], *rank_plot(analysis.label_zipf, beta)]
+        drawn += [analysis.label_heaps, analysis.label_zipf]
     for null, test in analysis.clustering.items():
         checks.append(Claim(f"S below the {null} shuffle: p", (0, 0.05), test.p_value, 0, smaller))
     p_value = analysis.triggering.p_value
     checks.append(Claim("short intervals are too common: p", (0, 0.05), p_value, 0, smaller))
-    for result in (analysis.entropy, analysis.intervals, analysis.bursts):
-        figures += figures_of(result)[:1]
+    drawn += [analysis.entropy, analysis.intervals, analysis.bursts]
+    figures = [f for result in drawn for f in figures_of(result, setting_of(analysis))[:1]]
     sentences = [
-        f"The panels of Figures 1 and 2. {narration.totals(analysis)}",
+        f"The panels of Figures 1 and 2. {totals(analysis)}",
         " ".join(reading(analysis.input, analysis.provenance)),
-        narration.how_tested(analysis),
+        how_tested(analysis),
         *analysis.warnings,
     ]
     return Chapter(f"{name.capitalize()}, pooled", sentences, checks, renamed(figures, name))

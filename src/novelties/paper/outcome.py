@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 
 from novelties.paper.claims import FAIL, PASS, STATED, Chapter, Claim
-from novelties.plots import Figure
 from novelties.report.page import Page
-from novelties.results.as_text import as_text
 from novelties.results.provenance import SCHEMA
-from novelties.results.result import Result
+from novelties.results.result import Result, sections_of
 from novelties.results.sections import Section, TextTable
+from novelties.results.setting import Setting
 from novelties.support.formatting import count, number
 from novelties.support.jsonable import jsonable
 from novelties.version import __version__
@@ -27,39 +25,31 @@ _HEADER = ("claim", "paper", "ours", "tolerance", "verdict")
 class Reproduction(Result):
     """`checks` lists each claim with its verdict, and `passed` says that none failed."""
 
-    _sections: list[Chapter]
+    _title = "The paper, reproduced"
+
+    _chapters: list[Chapter]
     quick: bool
     seed: int
 
     @property
     def checks(self) -> list[Claim]:
-        return [check for section in self._sections for check in section.checks]
+        return [check for section in self._chapters for check in section.checks]
 
     @property
     def passed(self) -> bool:
         return all(check.verdict != FAIL for check in self.checks)
-
-    def __str__(self) -> str:
-        return as_text(self._findings())
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `novelties reproduce --json` prints."""
         run = {"version": __version__, "options": {"quick": self.quick}, "seed": self.seed}
         checks = [
             {"section": section.heading} | check.to_dict()
-            for section in self._sections
+            for section in self._chapters
             for check in section.checks
         ]
         return jsonable(
             {"schema": SCHEMA, "passed": self.passed, "checks": checks, "provenance": run}
         )
-
-    def _figures(self) -> list[Figure]:
-        return [figure for section in self._sections for figure in section.figures]
-
-    def _findings(self) -> list[Section]:
-        found = [_finding(s.heading, [], s.checks) for s in self._sections if s.checks]
-        return [*found, Section("In all", self._summary())]
 
     def _summary(self) -> list[str]:
         tally = Counter(check.verdict for check in self.checks)
@@ -79,17 +69,22 @@ class Reproduction(Result):
             for row in self.to_dict()["checks"]
         ]
         checks = pl.DataFrame(rows, infer_schema_length=None, strict=False)
-        return {"checks": checks} | {n: t for s in self._sections for n, t in s.tables.items()}
+        return {"checks": checks} | {n: t for s in self._chapters for n, t in s.tables.items()}
 
     def _page(self, command: str) -> Page:
+        subject = "“The dynamics of correlated novelties”, by Tria, Loreto, Servedio and Strogatz"
+        return Page(self._title, subject, sections_of(self), [command])
+
+    def _sections(self, setting: Setting) -> list[Section]:
         sections = []
-        for section in self._sections:
-            found = _finding(section.heading, section.sentences, section.checks, section.figures)
-            sections.append(found)
-            for name, table in section.tables.items():
+        for chapter in self._chapters:
+            sections.append(_section(chapter))
+            for name, table in chapter.tables.items():
                 rows = [[_shown(cell) for cell in row] for row in table.rows()]
                 heading = name.replace("-", " ").capitalize()
-                sections.append(Section(heading, [], TextTable(table.columns, rows)))
+                sections.append(
+                    Section(heading, [], TextTable(table.columns, rows), in_summary=False)
+                )
         methods = (
             f"We reproduced Tria et al. (2014) with novelties {__version__} (seed {self.seed}). A "
             "model's exponent is the median over its runs. Heaps' β is a least-squares slope in "
@@ -98,13 +93,12 @@ class Reproduction(Result):
             "or range lies within the tolerance of ours; clustering means a one-sided p of 0.05 or "
             "less against both of the paper's reshuffles."
         )
-        subject = "“The dynamics of correlated novelties”, by Tria, Loreto, Servedio and Strogatz"
-        return Page("The paper, reproduced", subject, self._summary(), sections, methods, [command])
+        summary = self._summary()
+        return [*sections, Section("In all", summary, lead=summary, method=[methods])]
 
 
-def _finding(
-    heading: str, sentences: Sequence[str], checks: Sequence[Claim], figures: Sequence[Figure] = ()
-) -> Section:
+def _section(chapter: Chapter) -> Section:
+    checks = chapter.checks
     notes = list(dict.fromkeys(check.difference for check in checks if check.difference))
     rows = [
         [
@@ -117,8 +111,9 @@ def _finding(
         for check in checks
     ]
     explained = [f"Stated difference {place + 1}: {note}" for place, note in enumerate(notes)]
+    table = TextTable(_HEADER, rows) if rows else None
     return Section(
-        heading, sentences, TextTable(_HEADER, rows) if rows else None, figures, explained
+        chapter.heading, [], table, chapter.figures, explained, details=chapter.sentences
     )
 
 

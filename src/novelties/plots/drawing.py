@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from novelties.plots.charts import Chart, Figure, Series, Strips
-from novelties.plots.text import lettering
+from novelties.plots.lettering import lettering
 from novelties.support.jit import Array
 
 # Near-black, then Okabe and Ito's colours, which colour-blind readers can tell apart.

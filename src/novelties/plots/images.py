@@ -14,7 +14,7 @@ from matplotlib import figure as canvas
 
 from novelties.plots.charts import Figure, Strips
 from novelties.plots.drawing import LEGEND_BELOW_FROM, draw
-from novelties.plots.text import BASE_FONT
+from novelties.plots.lettering import BASE_FONT
 
 WIDTH_INCHES = 3.5  # 89 mm
 FORMATS = ("svg", "pdf", "png")

@@ -13,7 +13,7 @@ from novelties.support.files import PathLike
 
 
 def write_report(result: Any, path: PathLike) -> None:
-    """Write the result of `analyze`, `compare`, `fit` or `forecast` as one offline page."""
+    """Write any result, such as that of `analyze`, `fit` or `sweep`, as one offline page."""
     write_page(result, path, command=None)
 
 
@@ -33,4 +33,4 @@ def write_figures(result: Any, folder: PathLike) -> list[Path]:
 
 
 def _inputs(result: Any) -> list[str]:
-    return [file["name"] for file in result.provenance["inputs"]]
+    return [file["name"] for file in getattr(result, "provenance", {}).get("inputs", ())]

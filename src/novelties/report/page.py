@@ -5,14 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import jinja2
-from markupsafe import Markup
-
 from novelties.plots import Figure
-from novelties.plots.images import inline_svg
-from novelties.progress import checkpoint
-from novelties.results.sections import Section
-from novelties.support.formatting import visible
+from novelties.results.as_html import as_html
+from novelties.results.sections import Section, figures_in, method_of
 from novelties.version import __version__
 
 PAPER = (
@@ -23,34 +18,27 @@ PAPER = (
 
 @dataclass(frozen=True)
 class Page:
-    """`lead` is the answer in a few sentences, and `repeat` the lines that make the page again."""
+    """`repeat` holds the lines that make the page again."""
 
     title: str
     subject: str
-    lead: Sequence[str]
     sections: Sequence[Section]
-    methods: str
     repeat: Sequence[str]
 
     @property
+    def lead(self) -> list[str]:
+        return [sentence for section in self.sections for sentence in section.lead]
+
+    @property
+    def methods(self) -> str:
+        return " ".join(method_of(self.sections))
+
+    @property
     def figures(self) -> list[Figure]:
-        return [figure for section in self.sections for figure in section.figures]
+        return figures_in(self.sections)
 
 
 def render(page: Page) -> str:
-    figures = page.figures
-
-    def draw(figure: Figure) -> Markup:
-        checkpoint("Drawing the page", figures.index(figure), len(figures))
-        return Markup(inline_svg(figure))
-
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("novelties.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: value if isinstance(value, Markup) else visible(value),
-    )
-    template = environment.get_template("page.html")
-    return template.render(page=page, draw=draw, version=__version__, paper=PAPER)
+    sections = sorted(page.sections, key=lambda section: section.appendix)
+    template = "report/templates/page.html"
+    return as_html(template, sections, page=page, version=__version__, paper=PAPER)

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from novelties.results.sections import Section
 from novelties.support.formatting import count, some
 
 READ = "What was read"
+
+
+def what_was_read(described: dict[str, Any], provenance: dict[str, Any]) -> Section:
+    return Section(READ, reading(described, provenance), appendix=True)
 
 
 def reading(described: dict[str, Any], provenance: dict[str, Any]) -> list[str]:

@@ -2,30 +2,45 @@
 
 from __future__ import annotations
 
-import html
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from novelties.errors import InputError
-from novelties.plots.charts import Figure
+from novelties.plots import Figure
+from novelties.results.as_text import as_text
+from novelties.results.sections import CAVEATS, Section, figures_in
+from novelties.results.setting import Setting
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 class Result(ABC):
-    """Subclasses are frozen dataclasses with `repr=False` that define the three methods below."""
+    """Subclasses are frozen dataclasses with `repr=False` that define the two abstract methods."""
 
-    @abstractmethod
-    def __str__(self) -> str: ...
+    # The title of its page, and the public function that makes it, if its page can repeat that.
+    _title: ClassVar[str] = "Novelties"
+    _verb: ClassVar[str | None] = None
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """Plain data, ready for strict JSON."""
 
     @abstractmethod
-    def _figures(self) -> list[Figure]:
-        """The main figure first. Empty if there is nothing to draw."""
+    def _sections(self, setting: Setting) -> list[Section]:
+        """All that there is to say and to draw, with the main figure first."""
+
+    def _call(self) -> str | None:
+        """The Python that makes this result again, where `_verb` and `provenance` do not tell."""
+        return None
+
+    def _doubts(self) -> Sequence[str]:
+        """The warnings that it adds to an analysis."""
+        return getattr(self, "warnings", ())
+
+    def __str__(self) -> str:
+        return as_text(sections_of(self))
 
     def __repr__(self) -> str:
         return str(self)
@@ -34,7 +49,7 @@ class Result(ABC):
         """Draw the main figure on `ax`, or on new axes, and return the axes."""
         from novelties.plots.drawing import draw
 
-        figures = self._figures()
+        figures = figures_of(self)
         if not figures:
             raise InputError(f"There is nothing to plot. {self}")
         if ax is None:
@@ -45,13 +60,21 @@ class Result(ABC):
         return ax
 
     def _repr_html_(self) -> str:
-        from novelties.plots.images import inline_svg
+        from novelties.results.as_html import for_notebook
 
-        drawings = "".join(inline_svg(figure) for figure in self._figures())
-        text = html.escape(str(self))
-        return f'<pre style="white-space:pre-wrap">{text}</pre><div>{drawings}</div>'
+        return for_notebook(sections_of(self))
 
 
-def figures_of(result: Result | None) -> list[Figure]:
+def sections_of(result: Result) -> list[Section]:
+    """A result on its own. Any of its `warnings` that it does not say itself are said last."""
+    sections = result._sections(Setting.of(getattr(result, "input", {})))
+    said = {sentence for section in sections for sentence in section.sentences}
+    unsaid = [warning for warning in getattr(result, "warnings", ()) if warning not in said]
+    return [*sections, Section(CAVEATS, unsaid)] if unsaid else sections
+
+
+def figures_of(result: Result | None, setting: Setting | None = None) -> list[Figure]:
     """All the figures of a result, which may be absent."""
-    return [] if result is None else result._figures()
+    if result is None:
+        return []
+    return figures_in(sections_of(result) if setting is None else result._sections(setting))

@@ -36,3 +36,10 @@ _NAMES_SHOWN = 3
 def some(names: Sequence[str]) -> str:
     more = len(names) - _NAMES_SHOWN
     return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def percent(share: float | None) -> str:
+    """A share with about two digits, or a dash where there is none."""
+    if share is None:
+        return "–"
+    return f"{share:.0%}" if share >= 0.1 else f"{100 * share:.2g}%" if share > 1e-6 else "about 0%"

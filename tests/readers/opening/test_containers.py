@@ -23,7 +23,7 @@ import pytest
 
 import novelties as nv
 from novelties.readers import parsing
-from novelties.readers.opening import sources
+from novelties.readers.opening import metering
 from novelties.readers.opening.metering import DEEPEST, Meter
 from novelties.readers.opening.paths import find_files
 from novelties.readers.opening.sources import open_sources
@@ -314,7 +314,7 @@ def test_a_small_file_may_expand_as_far_as_it_likes(write):
 
 
 def test_a_history_may_expand_further_than_other_files(write, monkeypatch):
-    monkeypatch.setattr(sources, "FREE_EXPANSION", 1 << 21)
+    monkeypatch.setattr(metering, "FREE_EXPANSION", 1 << 21)
     text = random.Random(1).randbytes(1000).hex() * 50
     edits = "".join(edit(day, f"{text} {day}") for day in range(200))
     xml = f"{head()}<page><title>A</title>{edits}</page>{END}".encode()

@@ -4,78 +4,27 @@ from __future__ import annotations
 
 import operator
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from novelties.errors import InputError, whole_number
 from novelties.events import Events, has_labels, item_column, require_events
-from novelties.inference.fitting import fit_result
 from novelties.inference.fitting.checking import ModelCheck, check_model, default_runs
 from novelties.inference.fitting.estimates import Estimate
+from novelties.inference.fitting.fit_result import Fit, warnings_on
 from novelties.inference.fitting.semantic_estimate import FEWEST_CHOICES, fit_semantic
 from novelties.inference.fitting.urn_estimates import fit_plain_models
 from novelties.inference.fitting.urn_likelihood import FEWEST_REPEATED
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
-from novelties.models import Model
-from novelties.plots import Figure
-from novelties.results import sections
-from novelties.results.as_text import as_text
-from novelties.results.provenance import SCHEMA, describe_input, describe_run
-from novelties.results.result import Result
+from novelties.results.provenance import describe_input, describe_run
 from novelties.support import parallel
 from novelties.support.formatting import count
-from novelties.support.jsonable import jsonable
 from novelties.support.seeds import Seed, child_seed, concrete_seed
+
+__all__ = ["Fit", "checked_runs", "fit"]
 
 FEWEST_EVENTS = 50
 FEWEST_OF_A_KIND = 5  # of distinct items, and of repeats
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Fit(Result):
-    """The models fitted to one history. The attributes are the keys of `to_dict`.
-
-    Attributes:
-        best: The name of the model with the lowest BIC, the semantic urn apart. None if nothing
-            could be fitted, and then `reason` says why.
-        models: By name: "urn", "pitman-yor", "yule-simon" and, with labels, "semantic". Each has
-            `parameters`, `intervals` and `log_likelihood`, and can `simulate`.
-        check, semantic_check: The model checks of the best model and of the semantic urn, where
-            they were run.
-    """
-
-    events: int
-    distinct: int
-    input: dict[str, Any]
-    best: str | None
-    reason: str | None
-    models: dict[str, Estimate]
-    check: ModelCheck | None
-    semantic_check: ModelCheck | None
-    warnings: list[str]
-    provenance: dict[str, Any]
-
-    @property
-    def model(self) -> Model | None:
-        """The best model at its fitted parameters, ready to `simulate`."""
-        return None if self.best is None else self.models[self.best].model
-
-    def __str__(self) -> str:
-        return as_text(self._findings())
-
-    def to_dict(self) -> dict[str, Any]:
-        """The document that `novelties fit --json` prints."""
-        return jsonable({"schema": SCHEMA} | vars(self))
-
-    def _findings(self) -> list[sections.Section]:
-        return fit_result.findings_of(self)
-
-    def _figures(self) -> list[Figure]:
-        return [figure for finding in self._findings() for figure in finding.figures]
-
-    def _methods(self) -> str:
-        return fit_result.methods_of(self)
 
 
 def fit(
@@ -136,7 +85,7 @@ def fit(
         models=models,
         check=checks[0],
         semantic_check=checks[1],
-        warnings=[*warnings, *fit_result.warnings_on(models, best, *checks)],
+        warnings=[*warnings, *warnings_on(models, best, *checks)],
         provenance=describe_run(events, {"check": check, "runs": runs}, seed),
     )
 

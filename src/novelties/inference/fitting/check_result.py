@@ -54,7 +54,7 @@ _LOOKS = {
 }
 
 
-def finding_of(check: ModelCheck, title: str, item: str, label: str) -> Section:
+def section_of(check: ModelCheck, title: str, item: str, label: str) -> Section:
     words = {"item": item, "thing": label if check.of == "labels" else item}
     runs = f"{check.runs} runs of the fitted model"
     if check.passed:

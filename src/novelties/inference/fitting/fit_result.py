@@ -1,8 +1,9 @@
-"""A fit in sentences and tables."""
+"""`Fit`, and its sentences and tables."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import Any
 
 from novelties.inference.fitting import check_result
 from novelties.inference.fitting.checking import ModelCheck
@@ -15,12 +16,14 @@ from novelties.inference.fitting.estimates import (
 )
 from novelties.inference.fitting.semantic_estimate import SemanticEstimate
 from novelties.measures.significance import LEVEL
-from novelties.results.sections import Section, TextTable
-from novelties.results.setting import nouns
+from novelties.models import Model
+from novelties.results.provenance import SCHEMA
+from novelties.results.reading import what_was_read
+from novelties.results.result import Result
+from novelties.results.sections import CAVEATS, Section, TextTable
+from novelties.results.setting import Setting
 from novelties.support.formatting import count, number
-
-if TYPE_CHECKING:
-    from novelties.inference.fitting import Fit
+from novelties.support.jsonable import jsonable
 
 TITLES = {
     "urn": "the urn",
@@ -32,24 +35,65 @@ _CLOSE_CALL = 6  # in BIC
 _PARAMETERS = ("parameter", "estimate", "95% interval")
 
 
-def findings_of(fit: Fit) -> list[Section]:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Result):
+    """The models fitted to one history. The attributes are the keys of `to_dict`.
+
+    Attributes:
+        best: The name of the model with the lowest BIC, the semantic urn apart. None if nothing
+            could be fitted, and then `reason` says why.
+        models: By name: "urn", "pitman-yor", "yule-simon" and, with labels, "semantic". Each has
+            `parameters`, `intervals` and `log_likelihood`, and can `simulate`.
+        check, semantic_check: The model checks of the best model and of the semantic urn, where
+            they were run.
+    """
+
+    _title, _verb = "Models fitted", "fit"
+
+    events: int
+    distinct: int
+    input: dict[str, Any]
+    best: str | None
+    reason: str | None
+    models: dict[str, Estimate]
+    check: ModelCheck | None
+    semantic_check: ModelCheck | None
+    warnings: list[str]
+    provenance: dict[str, Any]
+
+    @property
+    def model(self) -> Model | None:
+        """The best model at its fitted parameters, ready to `simulate`."""
+        return None if self.best is None else self.models[self.best].model
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `novelties fit --json` prints."""
+        return jsonable({"schema": SCHEMA} | vars(self))
+
+    def _sections(self, setting: Setting) -> list[Section]:
+        first, *rest = _answers(self, setting)
+        read = what_was_read(self.input, self.provenance)
+        return [replace(first, method=[_method(self)]), *rest, read]
+
+
+def _answers(fit: Fit, setting: Setting) -> list[Section]:
     question = "Which model describes the history best?"
     if fit.best is None:
         return [Section(question, [f"None was fitted, because {fit.reason}.", *fit.warnings])]
-    item, label, _ = nouns(fit.input)
-    plain = [estimate for estimate in fit.models.values() if estimate.bic is not None]
-    rows = [row for estimate in plain for row in _rows(estimate, f"{estimate.name}: ")]
+    item, label = setting.item, setting.label
+    rivals = [estimate for estimate in fit.models.values() if estimate.bic is not None]
+    rows = [row for estimate in rivals for row in _rows(estimate, f"{estimate.name}: ")]
     found = [
-        Section(question, _answer(fit, plain), _comparison(plain)),
+        Section(question, _answer(fit, rivals), _comparison(rivals)),
         Section("Parameters", [_version(fit.models["urn"])], TextTable(_PARAMETERS, rows)),
     ]
     if fit.check is not None:
-        found.append(check_result.finding_of(fit.check, TITLES[fit.best], item, label))
+        found.append(check_result.section_of(fit.check, TITLES[fit.best], item, label))
     if isinstance(semantic := fit.models.get("semantic"), SemanticEstimate):
         found.append(_semantics(semantic, item))
     if fit.semantic_check is not None:
-        found.append(check_result.finding_of(fit.semantic_check, TITLES["semantic"], item, label))
-    return [*found, Section("What to keep in mind", fit.warnings)]
+        found.append(check_result.section_of(fit.semantic_check, TITLES["semantic"], item, label))
+    return [*found, Section(CAVEATS, fit.warnings)]
 
 
 def warnings_on(
@@ -71,7 +115,7 @@ def warnings_on(
         whose = "their" if failed[1:] else "its"
         warnings.append(
             f"The model check rejects {' and '.join(failed)}. So {whose} parameters summarise the "
-            f"history and do not explain it, and {whose} likelihood intervals are too narrow."
+            f"history and do not exrivals it, and {whose} likelihood intervals are too narrow."
         )
     for name, estimate in models.items():
         warnings += [f"In {TITLES[name]}, {doubt}" for doubt in doubts(estimate)]
@@ -79,7 +123,7 @@ def warnings_on(
     return warnings
 
 
-def methods_of(fit: Fit) -> str:
+def _method(fit: Fit) -> str:
     if fit.best is None:
         return f"No model was fitted, because {fit.reason}."
     sentences = [
@@ -113,8 +157,8 @@ def methods_of(fit: Fit) -> str:
     return " ".join(sentences)
 
 
-def _answer(fit: Fit, plain: list[Estimate]) -> list[str]:
-    best, second = sorted(plain, key=lambda estimate: estimate.bic or 0.0)[:2]
+def _answer(fit: Fit, rivals: list[Estimate]) -> list[str]:
+    best, second = sorted(rivals, key=lambda estimate: estimate.bic or 0.0)[:2]
     lead = (second.bic or 0.0) - (best.bic or 0.0)
     headline = "ratio" if best.name == "urn" else next(iter(best.intervals))
     value = ""
@@ -142,11 +186,11 @@ def _answer(fit: Fit, plain: list[Estimate]) -> list[str]:
     return sentences
 
 
-def _comparison(plain: list[Estimate]) -> TextTable:
-    lowest = min(estimate.bic or 0.0 for estimate in plain)
+def _comparison(rivals: list[Estimate]) -> TextTable:
+    lowest = min(estimate.bic or 0.0 for estimate in rivals)
     rows = [
         [one.name, number(one.log_likelihood, 1), number((one.bic or 0.0) - lowest, 1)]
-        for one in plain
+        for one in rivals
     ]
     return TextTable(["model", "log-likelihood", "BIC above the best"], rows)
 
@@ -170,7 +214,7 @@ def _semantics(semantic: SemanticEstimate, item: str) -> Section:
     evidence = f"Over {count(semantic.repeats, 'repeat')}, the gain on η = 1 is {gain} nats"
     eta = semantic.parameters["eta"]
     if semantic.p_value > LEVEL:
-        sentence = f"Not noticeably. {evidence}, which chance explains."
+        sentence = f"Not noticeably. {evidence}, which chance exrivalss."
     elif "eta" in semantic.boundary:
         sentence = f"Yes: no repeat ever goes to an unrelated {item}. {evidence}."
     else:

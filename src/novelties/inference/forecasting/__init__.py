@@ -2,79 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from novelties.errors import InputError, whole_number
 from novelties.events import Events, item_column, require_events
-from novelties.inference.forecasting import forecast_result
 from novelties.inference.forecasting.backtests import Backtests, backtest
 from novelties.inference.forecasting.extrapolation import METHODS, log_growth
+from novelties.inference.forecasting.forecast_result import Forecast
 from novelties.measures.heaps import distinct_at
-from novelties.plots import Figure, log_spaced
-from novelties.results import sections
-from novelties.results.as_text import as_text
-from novelties.results.provenance import SCHEMA, describe_input, describe_run
-from novelties.results.result import Result
+from novelties.plots import log_spaced
+from novelties.results.provenance import describe_input, describe_run
 from novelties.support.formatting import count
 from novelties.support.jit import Array
-from novelties.support.jsonable import jsonable
 from novelties.support.seeds import Seed, concrete_seed
+
+__all__ = ["Forecast", "checked_steps", "forecast"]
 
 FEWEST_EVENTS = 100
 TESTED_FACTOR = 10  # the furthest that benchmarks/forecasts.py looks ahead
 
 _MOST_STEPS = 10**15
 _CURVE_POINTS = 60
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Forecast(Result):
-    """D at a later length. The attributes are the keys of `to_dict`.
-
-    Attributes:
-        events, seen: N and D so far.
-        steps: The total length forecast, which includes the events so far.
-        distinct: The forecast of D there. None if there is none, and then `reason` says why.
-        low, high: Its 95% interval.
-        chance_of_new: The chance that the next event is a novelty.
-        methods: By name, each method's own `distinct`, its `weight` and its back-test `error`.
-        observed, curve: D(N) so far (`n`, `distinct`), and from here on (also `low` and `high`).
-    """
-
-    events: int
-    seen: int
-    steps: int
-    input: dict[str, Any]
-    warnings: list[str]
-    provenance: dict[str, Any]
-    distinct: float | None = None
-    low: int | None = None
-    high: int | None = None
-    chance_of_new: float | None = None
-    reason: str | None = None
-    methods: dict[str, dict[str, float]] | None = None
-    backtests: Backtests | None = None
-    observed: dict[str, Array] | None = None
-    curve: dict[str, Array] | None = None
-
-    def __str__(self) -> str:
-        return as_text(self._findings())
-
-    def to_dict(self) -> dict[str, Any]:
-        """The document that `novelties forecast --json` prints."""
-        return jsonable({"schema": SCHEMA} | vars(self))
-
-    def _findings(self) -> list[sections.Section]:
-        return forecast_result.findings_of(self)
-
-    def _figures(self) -> list[Figure]:
-        return [figure for finding in self._findings() for figure in finding.figures]
-
-    def _methods(self) -> str:
-        return forecast_result.methods_of(self)
 
 
 def forecast(events: Events, steps: int | None = None, *, rng: Seed = None) -> Forecast:

@@ -1,22 +1,24 @@
-"""A forecast in sentences, a table and two figures."""
+"""`Forecast`, and its sentences, table and figures."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from novelties.inference.forecasting.backtests import Backtests
 from novelties.inference.forecasting.extrapolation import METHODS
 from novelties.plots import Chart, Series
-from novelties.results.sections import Section, TextTable
-from novelties.results.setting import nouns
-from novelties.support.formatting import count
+from novelties.results.provenance import SCHEMA
+from novelties.results.reading import what_was_read
+from novelties.results.result import Result
+from novelties.results.sections import CAVEATS, Section, TextTable
+from novelties.results.setting import Setting
+from novelties.support.formatting import count, percent
 from novelties.support.jit import Array
-
-if TYPE_CHECKING:
-    from novelties.inference.forecasting import Forecast
+from novelties.support.jsonable import jsonable
 
 _BASES = {
     "singles": "items seen once",
@@ -28,8 +30,49 @@ _BASES = {
 _LINEAR_UP_TO = 20  # times the length
 
 
-def findings_of(result: Forecast) -> list[Section]:
-    item = nouns(result.input)[0]
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Result):
+    """D at a later length. The attributes are the keys of `to_dict`.
+
+    Attributes:
+        events, seen: N and D so far.
+        steps: The total length forecast, which includes the events so far.
+        distinct: The forecast of D there. None if there is none, and then `reason` says why.
+        low, high: Its 95% interval.
+        chance_of_new: The chance that the next event is a novelty.
+        methods: By name, each method's own `distinct`, its `weight` and its back-test `error`.
+        observed, curve: D(N) so far (`n`, `distinct`), and from here on (also `low` and `high`).
+    """
+
+    _title, _verb = "Forecast of novelties", "forecast"
+
+    events: int
+    seen: int
+    steps: int
+    input: dict[str, Any]
+    warnings: list[str]
+    provenance: dict[str, Any]
+    distinct: float | None = None
+    low: int | None = None
+    high: int | None = None
+    chance_of_new: float | None = None
+    reason: str | None = None
+    methods: dict[str, dict[str, float]] | None = None
+    backtests: Backtests | None = None
+    observed: dict[str, Array] | None = None
+    curve: dict[str, Array] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `novelties forecast --json` prints."""
+        return jsonable({"schema": SCHEMA} | vars(self))
+
+    def _sections(self, setting: Setting) -> list[Section]:
+        first, *rest = _answers(self, setting.item)
+        read = what_was_read(self.input, self.provenance)
+        return [replace(first, method=[_method(self)]), *rest, read]
+
+
+def _answers(result: Forecast, item: str) -> list[Section]:
     question = f"How many new {item}s are to come?"
     tests, methods = result.backtests, result.methods
     if result.distinct is None or tests is None or methods is None:
@@ -40,18 +83,18 @@ def findings_of(result: Forecast) -> list[Section]:
         f"At {count(result.steps, 'event')}, expect {result.distinct:,.0f} distinct {item}s (95% "
         f"interval: {result.low:,} to {result.high:,}). That is {more:,.0f} more than the "
         f"{result.seen:,} in the {result.events:,} events so far.",
-        f"The chance that the next event brings a new {item} is {_percent(result.chance_of_new)}.",
+        f"The chance that the next event brings a new {item} is {percent(result.chance_of_new)}.",
     ]
     record = (
         f"From {len(tests.starts)} earlier points of this history, the same blend of methods was "
-        f"typically off by {_percent(math.expm1(tests.error))} for each doubling of the length. "
+        f"typically off by {percent(math.expm1(tests.error))} for each doubling of the length. "
         "The interval is built from those errors."
     )
     rows = [
         [
             f"{name}: {_BASES[name]}",
             f"{method['distinct']:,.0f}",
-            _percent(math.expm1(method["error"])),
+            percent(math.expm1(method["error"])),
             f"{method['weight']:.0%}",
         ]
         for name, method in methods.items()
@@ -68,11 +111,11 @@ def findings_of(result: Forecast) -> list[Section]:
             TextTable(["method", "forecast", "past error", "weight"], rows),
             [_error_chart(tests)],
         ),
-        Section("What to keep in mind", [*result.warnings, assumption]),
+        Section(CAVEATS, [*result.warnings, assumption]),
     ]
 
 
-def methods_of(result: Forecast) -> str:
+def _method(result: Forecast) -> str:
     if result.backtests is None:
         return f"No forecast was made, because {result.reason}."
     return (
@@ -86,12 +129,6 @@ def methods_of(result: Forecast) -> str:
         "scaled to the horizon, with counting noise, and it is widened to cover the best single "
         "method where that did better than the blend, and a fixed stock where the fitted ν is 0."
     )
-
-
-def _percent(share: float | None) -> str:
-    if share is None:
-        return "–"
-    return f"{share:.0%}" if share >= 0.1 else f"{100 * share:.2g}%" if share > 1e-6 else "about 0%"
 
 
 def _growth_chart(result: Forecast, item: str) -> list[Chart]:
@@ -122,12 +159,12 @@ def _growth_chart(result: Forecast, item: str) -> list[Chart]:
 
 
 def _error_chart(tests: Backtests) -> Chart:
-    def percent(errors: Array) -> Array:
+    def in_percent(errors: Array) -> Array:
         return 100 * np.expm1(errors)
 
-    series = [Series("blend", tests.starts, percent(tests.blended), style="marked")]
+    series = [Series("blend", tests.starts, in_percent(tests.blended), style="marked")]
     series += [
-        Series(name, tests.starts, percent(errors), style="dotted", colour=place + 1)
+        Series(name, tests.starts, in_percent(errors), style="dotted", colour=place + 1)
         for place, (name, errors) in enumerate(zip(METHODS, tests.errors, strict=True))
     ]
     return Chart(

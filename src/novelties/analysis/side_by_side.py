@@ -1,0 +1,124 @@
+"""Several analyses in one table and in overlaid plots."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from novelties.measures import curves
+from novelties.measures.significance import NullTest
+from novelties.plots import Chart, Figure, Series
+from novelties.results.sections import TextTable
+from novelties.support.formatting import number
+from novelties.support.jit import Array
+
+Analyses = Mapping[str, Any]  # an `Analysis` shows its individuals, so it lies above this module
+
+MOST_CURVES = 12
+_BINS_PER_DECADE = 4
+TABLE_KEY = (
+    "N counts events and D distinct items. β and α are Heaps' and Zipf's exponents. The last two "
+    "columns test for clustering overall and at short range: the effect in standard deviations, "
+    "and its p-value. A dash means too little data."
+)
+
+
+def side_by_side(analyses: Analyses, heading: str) -> TextTable:
+    """One row a history, with each test as its effect in standard deviations and its p."""
+
+    def test(result: NullTest) -> str:
+        if result.p_value is None:
+            return "–"
+        return f"{number(result.effect_sd, 1)} ({result.p_value:.2g})"
+
+    return TextTable(
+        [heading, "N", "D", "β", "α", "α (ML)", "local: sd (p)", "window: sd (p)"],
+        [
+            [
+                name,
+                f"{one.events:,}",
+                f"{one.distinct:,}",
+                *map(number, (one.heaps.beta, one.zipf.alpha, one.zipf.alpha_ml)),
+                test(one.clustering["local"]),
+                test(one.triggering),
+            ]
+            for name, one in analyses.items()
+        ],
+    )
+
+
+def overlays(analyses: Analyses, stem: str) -> list[Figure]:
+    """The four main plots, with one curve a history."""
+    shown = list(analyses.items())[:MOST_CURVES]
+    cut = f" Only the first {MOST_CURVES} are drawn." if len(analyses) > MOST_CURVES else ""
+
+    def chart(
+        name: str,
+        title: str,
+        caption: str,
+        curve: Callable[[Any], tuple[Array, Array] | None],
+        **axes: Any,
+    ) -> list[Figure]:
+        series = [
+            Series(label, *points, colour=place)
+            for place, (label, one) in enumerate(shown)
+            if (points := curve(one)) is not None
+        ]
+        return [Chart(f"{stem}-{name}", title, caption + cut, series, **axes)] if series else []
+
+    # Raw curves of S(k) and f(l) differ with length and frequencies; ratios to a null do not.
+    tested = all(one.shuffles for _, one in shown)
+    ratio = " over its local shuffle" if tested else ""
+    return [
+        *chart(
+            "heaps",
+            "Heaps' law",
+            "Distinct items among the first N events. The steeper curve keeps finding more.",
+            lambda one: (one.heaps.n, one.heaps.distinct),
+            x_label="events N",
+            y_label="distinct items D(N)",
+        ),
+        *chart(
+            "zipf",
+            "Zipf's law",
+            "Each item's share of the events, by rank. A steeper curve has stronger favourites.",
+            lambda one: (one.zipf.rank, one.zipf.frequency / one.events),
+            x_label="rank R",
+            y_label="share of events",
+        ),
+        *chart(
+            "entropy",
+            f"Entropy{ratio}",
+            "How evenly labels that occur k times are spread. The lower, the more clustered."
+            + (" The grey line is chance." if tested else ""),
+            lambda one: _pooled(one.entropy.k, one.entropy.labels, one.entropy, tested),
+            x_label="occurrences k",
+            y_label="S(k) / shuffled" if tested else "entropy S(k)",
+            y_log=False,
+            level=1 if tested else None,
+        ),
+        *chart(
+            "intervals",
+            f"Intervals{ratio}",
+            "How often a label comes back after l events. A rise on the left means clustering."
+            + (" The grey line is chance." if tested else ""),
+            lambda one: _pooled(
+                one.intervals.length, np.diff(one.intervals.edges), one.intervals, tested
+            ),
+            x_label="interval l (events)",
+            y_label="f(l) / shuffled" if tested else "probability f(l)",
+            level=1 if tested else None,
+        ),
+    ]
+
+
+def _pooled(x: Array, weights: Array, result: Any, over_null: bool) -> tuple[Array, Array] | None:
+    if result.reason:
+        return None
+    centres, values = curves.pool(x, weights, result.observed, _BINS_PER_DECADE)
+    if over_null:
+        null = curves.pool(x, weights, result.nulls["local"].mean(axis=0), _BINS_PER_DECADE)[1]
+        values = values / np.where(null > 0, null, np.nan)
+    return centres, values

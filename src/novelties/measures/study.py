@@ -1,0 +1,37 @@
+"""One history with the options of its analysis, and the work that several measures share."""
+
+from __future__ import annotations
+
+from novelties.events import Events, clustering_sequence, label_column
+from novelties.measures.clustering import Clustering, clustering
+from novelties.measures.nulls import default_shuffles
+from novelties.support.seeds import child_seed
+
+
+class Study:
+    """What each measure of `analyze` is given.
+
+    Attributes:
+        measured, sequence: The events on which clustering is measured, and the name of that choice.
+        shuffles: How many reshuffles a test should use.
+    """
+
+    def __init__(
+        self, events: Events, shuffles: int | None, sequence: str | None, orders: int, seed: int
+    ) -> None:
+        self.events, self.orders, self._seed = events, orders, seed
+        self.measured, self.sequence = clustering_sequence(events, sequence)
+        self.shuffles = default_shuffles(len(self.measured)) if shuffles is None else shuffles
+        self._clustering: Clustering | None = None
+
+    def seed(self, stream: int) -> int:
+        """A measure that draws takes a stream that no other has."""
+        return child_seed(self._seed, stream)
+
+    @property
+    def clustering(self) -> Clustering:
+        # Before Python 3.12, `cached_property` would hold one lock for the studies of all threads.
+        if self._clustering is None:
+            labels = label_column(self.measured)
+            self._clustering = clustering(labels, self.sequence, self.shuffles, self.seed(1))
+        return self._clustering
