@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow lint docs bench
+.PHONY: demo test test-slow lint docs bench mutate
 
 demo: .venv/runs
 	$(BIN)/novelties demo
@@ -23,6 +23,10 @@ docs: .venv/develops
 bench: .venv/develops
 	$(BIN)/python -m benchmarks
 
+# Not part of CI. FILES and TESTS narrow it down.
+mutate: .venv/mutates
+	$(BIN)/python -m tests.mutate $(FILES) --tests $(TESTS)
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -33,3 +37,7 @@ $(BIN)/python:
 .venv/develops: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ .venv/runs
+
+.venv/mutates: .venv/develops
+	$(BIN)/python -m pip install --quiet --editable ".[dev,mutate]"
+	touch $@

@@ -115,7 +115,7 @@ def warnings_on(
         whose = "their" if failed[1:] else "its"
         warnings.append(
             f"The model check rejects {' and '.join(failed)}. So {whose} parameters summarise the "
-            f"history and do not exrivals it, and {whose} likelihood intervals are too narrow."
+            f"history and do not explain it, and {whose} likelihood intervals are too narrow."
         )
     for name, estimate in models.items():
         warnings += [f"In {TITLES[name]}, {doubt}" for doubt in doubts(estimate)]
@@ -214,7 +214,7 @@ def _semantics(semantic: SemanticEstimate, item: str) -> Section:
     evidence = f"Over {count(semantic.repeats, 'repeat')}, the gain on η = 1 is {gain} nats"
     eta = semantic.parameters["eta"]
     if semantic.p_value > LEVEL:
-        sentence = f"Not noticeably. {evidence}, which chance exrivalss."
+        sentence = f"Not noticeably. {evidence}, which chance explains."
     elif "eta" in semantic.boundary:
         sentence = f"Yes: no repeat ever goes to an unrelated {item}. {evidence}."
     else:
