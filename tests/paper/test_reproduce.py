@@ -23,22 +23,33 @@ LAB = Lab(quick=True, seed=1, executor=None)
         (Claim("", (0.3, 0.6), 0.26, 0.03), FAIL),
         (Claim("", 0.5, (0.2, 0.4), 0.03), FAIL),
         (Claim("", 0.5, None, 9), FAIL),
+        (Claim("", 0.5, float("nan"), 9), FAIL),
         (Claim("", 0.5, 0.5, 0.03, "a smaller sample"), STATED),
+        (Claim("", 0.5, 0.9, 0.03, "a smaller sample"), STATED),
+        (Claim("", 0.5, 0.89, 0.03).instead(0.8, 0.1, "known"), STATED),
+        (Claim("", 0.5, 0.91, 0.03).instead(0.8, 0.1, "known"), FAIL),
+        (Claim("", 0.5, 0.5, 0.03).instead(0.8, 0.1, "known"), FAIL),
+        (Claim("", 0.5, None, 0.03).instead(0.8, 0.1, "known"), FAIL),
     ],
 )
 def test_verdicts(check, verdict):
     assert check.verdict == verdict
 
 
+@pytest.mark.slow
 def test_the_models_bear_out_the_paper(cli):
     document = cli("reproduce", "--quick", "--json", "-o", "paper").json
     verdicts = [check["verdict"] for check in document["checks"]]
     assert set(verdicts) == {PASS, STATED}
     assert pl.read_csv("paper/checks.csv")["verdict"].to_list() == verdicts
+    agreed = [check["agrees"] for check in document["checks"]]
+    assert pl.read_csv("paper/checks.csv")["agrees"].to_list() == agreed
+    assert all(c["expected"] is not None for c in document["checks"] if c["difference"])
     figures = list(Path("paper").glob("*.png"))
     assert Path("paper/index.html").read_text().count("<svg") == len(figures) >= 8
 
 
+@pytest.mark.slow
 def test_an_urn_that_adds_one_ball_too_many_fails(cli, monkeypatch):
     right = nv.Urn._run
     monkeypatch.setattr(nv.Urn, "_run", lambda urn, *run: right(replace(urn, nu=urn.nu + 1), *run))
@@ -47,6 +58,7 @@ def test_an_urn_that_adds_one_ball_too_many_fails(cli, monkeypatch):
     outcome = cli("reproduce", "--quick", "-o", "paper")
     assert outcome.status == 1
     assert "Failed: ν < ρ: β = ν/ρ." in outcome.out
+    assert "Failed: ν < ρ: D = ((ρ − ν)N)^(ν/ρ)." in outcome.out
 
 
 def test_a_semantic_urn_that_ignores_eta_fails(monkeypatch):
@@ -72,6 +84,7 @@ def real(shared, name, path):
     return domains.sections(name, domains.read(name, str(shared / "data" / path), LAB), LAB)
 
 
+@pytest.mark.slow
 def test_the_table_of_texts_passes_but_for_the_editions_with_prefaces(shared):
     pooled, _, _, table = real(shared, "texts", "texts")
     assert {check.verdict for check in pooled.checks} == {STATED}
@@ -87,3 +100,19 @@ def test_a_small_wiki_is_never_a_pass_and_its_editors_are_no_bots(shared):
     table = editors.tables["table-of-editors"]
     assert table["D/N"].to_list() == (table["D"] / table["N"]).to_list()
     assert not table["name"].str.contains("(?i)bot$").any()
+
+
+def local_shuffle(events):
+    pooled = domains._pooled("music", nv.analyze(events, shuffles=19, rng=1), "a sample")
+    return next(check for check in pooled.checks if "local shuffle" in check.claim)
+
+
+@pytest.mark.slow
+def test_real_listeners_agree_on_the_local_shuffle(shared):
+    assert local_shuffle(nv.read(shared / "data/music/lastfm-1k-88-users-filtered.tsv.xz")).agrees
+
+
+def test_independent_draws_disagree_on_the_local_shuffle():
+    tracks = np.random.default_rng(1).zipf(1.3, 5000) % 2000
+    check = local_shuffle(nv.Events(tracks, labels=tracks // 5))
+    assert (check.agrees, check.verdict) == (False, STATED)

@@ -18,10 +18,15 @@ Value = float | tuple[float, float]
 
 @dataclass(frozen=True)
 class Claim:
-    """`paper` and `ours` are numbers or ranges, and may lie at most `tolerance` apart.
+    """One claim of the paper, and what we measured. Values are numbers or ranges.
 
-    Where `difference` gives a known reason why the two need not agree, the verdict is neither a
-    pass nor a failure. A measurement that could not be made is None, and fails.
+    Attributes:
+        ours: None if the measurement could not be made, which agrees with nothing.
+        tolerance: How far `ours` may lie from `paper` and still agree.
+        difference: A known reason why the two need not agree. Such a check never passes.
+        expected: What that reason predicts instead. The check fails if `ours` lies more than
+            `expected_tolerance` from it. None for a user's smaller sample, of which nothing is
+            known beforehand: it may disagree, but does not fail.
     """
 
     claim: str
@@ -29,18 +34,29 @@ class Claim:
     ours: Value | None
     tolerance: float
     difference: str | None = None
+    expected: Value | None = None
+    expected_tolerance: float | None = None
+
+    @property
+    def agrees(self) -> bool:
+        """Whether ours lies within the tolerance of the paper's, whatever the verdict."""
+        return _near(self.ours, self.paper, self.tolerance)
 
     @property
     def verdict(self) -> str:
-        if self.difference is not None:
+        """One of "pass", "fail" and "stated difference"."""
+        if self.difference is None:
+            return PASS if self.agrees else FAIL
+        if self.expected is None:
             return STATED
-        if self.ours is None:
-            return FAIL
-        (low, high), (least, most) = _ends(self.paper), _ends(self.ours)
-        return PASS if max(low - most, least - high) <= self.tolerance else FAIL
+        return STATED if _near(self.ours, self.expected, self.expected_tolerance or 0) else FAIL
+
+    def instead(self, expected: Value, tolerance: float, because: str) -> Claim:
+        """This check as a known difference."""
+        return replace(self, difference=because, expected=expected, expected_tolerance=tolerance)
 
     def to_dict(self) -> dict[str, Any]:
-        return jsonable(asdict(self) | {"verdict": self.verdict})
+        return jsonable(asdict(self) | {"agrees": self.agrees, "verdict": self.verdict})
 
 
 @dataclass(frozen=True)
@@ -57,6 +73,13 @@ class Chapter:
 def renamed(figures: Sequence[Figure], stem: str) -> list[Figure]:
     """The figures of a result, named so that they can share a folder with those of another."""
     return [replace(figure, name=f"{stem}-{figure.name}") for figure in figures]
+
+
+def _near(ours: Value | None, target: Value, tolerance: float) -> bool:
+    if ours is None:
+        return False
+    (low, high), (least, most) = _ends(target), _ends(ours)
+    return bool(low - most <= tolerance and least - high <= tolerance)
 
 
 def _ends(value: Value) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from novelties.paper.claims import FAIL, PASS, STATED, Chapter, Claim
+from novelties.paper.claims import FAIL, PASS, STATED, Chapter, Claim, Value
 from novelties.report.page import Page
 from novelties.results.provenance import SCHEMA
 from novelties.results.result import Result, sections_of
@@ -18,7 +18,7 @@ from novelties.support.formatting import count, number
 from novelties.support.jsonable import jsonable
 from novelties.version import __version__
 
-_HEADER = ("claim", "paper", "ours", "tolerance", "verdict")
+_HEADER = ("claim", "paper", "ours", "tolerance", "agrees", "expected instead", "verdict")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,13 +55,37 @@ class Reproduction(Result):
         tally = Counter(check.verdict for check in self.checks)
         sentences = [
             f"Of {count(len(self.checks), 'check')}, {tally[PASS]} passed and {tally[FAIL]} "
-            f"failed. The other {tally[STATED]} are stated differences, where the paper is known "
-            "to be off or the data is not the paper's."
+            f"failed, with {count(tally[STATED], 'stated difference')}, where the paper is known "
+            "to be off or the data is not the paper's. In all, "
+            f"{sum(check.agrees for check in self.checks)} agreed with the paper."
         ]
-        sentences += [f"Failed: {c.claim}." for c in self.checks if c.verdict == FAIL]
+        sentences += [
+            f"Failed: {check.claim}. In “{chapter.heading}”, {_gap(check)}."
+            for chapter in self._chapters
+            for check in chapter.checks
+            if check.verdict == FAIL
+        ]
+        sentences += self._on_samples()
         if self.quick:
             sentences.append("This was a quick run, with fewer steps than the paper's 10⁷.")
         return sentences
+
+    def _on_samples(self) -> list[str]:
+        """The checks that cannot fail the run, and by name each of them that disagrees."""
+        sampled = [
+            (chapter.heading, check)
+            for chapter in self._chapters
+            for check in chapter.checks
+            if check.difference is not None and check.expected is None
+        ]
+        if not sampled:
+            return []
+        off = [(heading, check) for heading, check in sampled if not check.agrees]
+        return [
+            f"Of {count(len(sampled), 'check')} on data smaller than the paper's, {len(off)} "
+            "disagreed with it" + (", which does not fail the run." if off else "."),
+            *(f"Disagrees: {c.claim}. In “{heading}”, {_gap(c)}." for heading, c in off),
+        ]
 
     def _tables(self) -> dict[str, pl.DataFrame]:
         rows = [
@@ -91,7 +115,8 @@ class Reproduction(Result):
             "log-log. Zipf's α is by maximum likelihood under a Waring law for models, and the "
             "slope over the last decade of ranks for data. A check passes where the paper's value "
             "or range lies within the tolerance of ours; clustering means a one-sided p of 0.05 or "
-            "less against both of the paper's reshuffles."
+            "less against both of the paper's reshuffles. A known difference from the paper fails "
+            "outside the tolerance of what we expect instead."
         )
         summary = self._summary()
         return [*sections, Section("In all", summary, lead=summary, method=[methods])]
@@ -104,8 +129,10 @@ def _section(chapter: Chapter) -> Section:
         [
             check.claim,
             *map(_shown, (check.paper, check.ours, check.tolerance)),
+            "yes" if check.agrees else "no",
+            "" if check.expected is None else _within(check.expected, check.expected_tolerance),
             f"difference {notes.index(check.difference) + 1}"
-            if check.difference
+            if check.difference and check.verdict == STATED
             else check.verdict,
         ]
         for check in checks
@@ -115,6 +142,17 @@ def _section(chapter: Chapter) -> Section:
     return Section(
         chapter.heading, [], table, chapter.figures, explained, details=chapter.sentences
     )
+
+
+def _gap(check: Claim) -> str:
+    ours = "it could not be measured" if check.ours is None else f"ours is {_shown(check.ours)}"
+    if check.expected is not None:
+        return f"{ours} and we expect {_within(check.expected, check.expected_tolerance)}"
+    return f"{ours} and the paper has {_within(check.paper, check.tolerance)}"
+
+
+def _within(value: Value, tolerance: float | None) -> str:
+    return f"{_shown(value)} ± {_shown(tolerance)}" if tolerance else _shown(value)
 
 
 def _shown(value: Any) -> str:

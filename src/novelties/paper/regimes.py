@@ -33,13 +33,7 @@ def _regimes(lab: Lab) -> Chapter:
     checks = [
         Claim("ν < ρ: β = ν/ρ", 5 / 8, below.beta.median, 0.02),
         Claim("ν < ρ: α = ρ/ν", 8 / 5, below.alpha_ml.median, 0.1),
-        Claim(
-            "ν < ρ: D = ((ρ − ν)N)^(ν/ρ)",
-            ((8 - 5) * steps) ** (5 / 8),
-            lab.run(Urn(rho=8, nu=5, n0=1000), steps).distinct.median,
-            0,
-            "The paper's prefactor leaves out N₀, here 1,000, on which D depends at any length.",
-        ),
+        _prefactor(steps, lab),
         Claim("ν = ρ: N/D grows as (ν + 1)/ν · ln D", 6 / 5, _logarithmic_slope(level), 0.05),
         Claim("ν = ρ: α = 1", 1, level.alpha_ml.median, 0.05),
         Claim("ν > ρ: D/N = (ν − ρ)/(ν + 1)", 4 / 9, np.median(above.curves[:, -1]) / steps, 0.01),
@@ -54,6 +48,18 @@ def _regimes(lab: Lab) -> Chapter:
     return Chapter("The urn in its three regimes", [sentence], checks, figures)
 
 
+def _prefactor(steps: int, lab: Lab) -> Claim:
+    urn = Urn(rho=8, nu=5, n0=1000)
+    paper, solved = ((8 - 5) * steps) ** (5 / 8), float(urn.mean_distinct(steps))
+    ours = lab.run(urn, steps).distinct.median
+    return Claim("ν < ρ: D = ((ρ − ν)N)^(ν/ρ)", paper, ours, 0.1 * paper).instead(
+        solved,
+        0.1 * solved,
+        "The paper's prefactor leaves out N₀, here 1,000, on which D depends at any length. We "
+        f"expect what {_EQUATION} gives.",
+    )
+
+
 def _variants(lab: Lab) -> Chapter:
     steps, repeats = lab.steps(if_quick=300_000), 30
     # The second version nears its β slowly, so even a quick run of it is long.
@@ -64,9 +70,10 @@ def _variants(lab: Lab) -> Chapter:
     checks = []
     for name, one in runs.items():
         # Without a finite variance, single huge draws move a run's β.
-        tolerance, note = (0.08, _FAT_TAIL) if name == "fat-tailed" else (0.02, None)
-        checks.append(Claim(f"{name}: β = ν/ρ", 5 / 8, one.beta.median, tolerance))
-        checks.append(Claim(f"{name}: α = ρ/ν", 8 / 5, one.alpha_ml.median, 0.1, note))
+        fat = name == "fat-tailed"
+        checks.append(Claim(f"{name}: β = ν/ρ", 5 / 8, one.beta.median, 0.08 if fat else 0.02))
+        alpha = Claim(f"{name}: α = ρ/ν", 8 / 5, one.alpha_ml.median, 0.1)
+        checks.append(alpha.instead(1.1, 0.2, _FAT_TAIL) if fat else alpha)
     sentence = (
         f"The supplement's urn without reinforcement on a first draw ({RUNS} runs of {long:,} "
         f"steps), and its three laws for a random ρ and ν ({repeats} runs of {steps:,}). The means "
