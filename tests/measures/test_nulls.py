@@ -11,6 +11,7 @@ from novelties.measures import nulls
 from novelties.measures.clustering import clustering
 from novelties.measures.significance import compare_with_null
 from novelties.measures.tally import Repeats
+from novelties.results.result import figures_of
 from tests.naive import measures as naive
 
 
@@ -122,7 +123,7 @@ def test_a_planted_burst_beats_a_rare_label_that_is_close_by_chance():
     history[5000:5400:10] = "planted"
     bursts = nv.analyze(nv.Events(history), shuffles=39, rng=0).bursts
     assert bursts.names == ["planted"]
-    (strips,) = bursts._figures()
+    (strips,) = figures_of(bursts)
     assert strips.observed[0].tolist() == list(range(5000, 5400, 10))
     assert strips.reshuffled[0][0] == 5000
     assert len(set(strips.reshuffled[0])) == 40
