@@ -32,6 +32,12 @@ class Reading:
     label: Annotated[str | None, valued("COLUMN", "The item's group, such as its artist.")] = None
     user: Annotated[str | None, valued("COLUMN", "Who did it.")] = None
     time: Annotated[str | None, valued("COLUMN", "When.")] = None
+    text: Annotated[str | None, valued("COLUMN", "Take this column's words as the events.")] = None
+    where: Annotated[
+        list[str] | None, valued("COLUMN=VALUE", "Keep only such rows; != drops them. Repeatable.")
+    ] = None
+    since: Annotated[str | None, valued("TIME", "Keep the events from this time on.")] = None
+    until: Annotated[str | None, valued("TIME", "Keep the events before this time.")] = None
     separator: Annotated[str | None, valued("TEXT", "What separates a table's columns.")] = None
     tag_separator: Annotated[str | None, valued("TEXT", "Split the item column into tags.")] = None
     dates: Annotated[str | None, valued("dmy|mdy|ymd", "How to read 01/02/03.")] = None

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from novelties.errors import InputError, whole_number
 from novelties.events import Events
@@ -13,7 +17,7 @@ from novelties.progress import checkpoint
 from novelties.readers.choosing import choose
 from novelties.readers.detection import reader_named
 from novelties.readers.opening.paths import File, find_files
-from novelties.readers.options import Options, flag
+from novelties.readers.options import Options, conditions, flag
 from novelties.readers.parsing import Parsed, parse_file
 from novelties.readers.resuming import parse_resumably
 from novelties.support import parallel
@@ -31,6 +35,10 @@ def read(
     label: str | None = None,
     user: str | None = None,
     time: str | None = None,
+    text: str | None = None,
+    where: str | Iterable[str] | Mapping[str, Any] | None = None,
+    since: str | date | np.datetime64 | float | None = None,
+    until: str | date | np.datetime64 | float | None = None,
     separator: str | None = None,
     tag_separator: str | None = None,
     dates: str | None = None,
@@ -52,6 +60,11 @@ def read(
         format: What the files are, where their content does not say.
         encoding: Their encoding, where it is not UTF-8, marked or declared.
         item, label, user, time: A table's columns. Several item columns are joined into one name.
+        text: A column of running text. Its words are the events, each with the label, user and
+            time of its row.
+        where: Keep only some rows: `["a=1", "a=2", "b!=3"]`, or `{"a": [1, 2]}`. A row must meet
+            one `=` of each column, and every `!=`.
+        since, until: Keep the events from this time on, and up to but without that time.
         separator: What separates a table's columns.
         tag_separator: Split the item column into tags at this text.
         dates: "dmy", "mdy" or "ymd", where dates such as 01/02/2024 could be either.
@@ -72,6 +85,10 @@ def read(
         label=label,
         user=user,
         time=time,
+        text=text,
+        where=conditions(where),
+        since=None if since is None else str(since),
+        until=None if until is None else str(until),
         separator=separator,
         tag_separator=tag_separator,
         dates=dates,

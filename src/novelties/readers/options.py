@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import codecs
 import math
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 from novelties.errors import InputError, one_of
+
+_CONDITION = re.compile(r"(?s)(.*?)(!?)(?<!\\)=(.*)")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +24,10 @@ class Options:
     label: str | None = None
     user: str | None = None
     time: str | None = None
+    text: str | None = None
+    where: tuple[str, ...] = ()
+    since: str | None = None
+    until: str | None = None
     separator: str | None = None
     tag_separator: str | None = None
     dates: str | None = None
@@ -36,6 +44,8 @@ class Options:
         one_of("order", self.order, ("name", "random"))
         if self.dates is not None:
             one_of("dates", self.dates, ("dmy", "mdy", "ymd"))
+        for condition in self.where:
+            split_condition(condition)
         if not 0 <= self.min_play < math.inf:
             raise InputError(f"min_play is {self.min_play}, but must be 0 or more seconds.")
         if self.encoding is not None:
@@ -48,9 +58,16 @@ class Options:
                 ) from None
 
     @property
+    def named(self) -> list[str]:
+        """The columns that the user has named, for any purpose."""
+        tested = (split_condition(condition)[0] for condition in self.where)
+        names = (*self.item, self.label, self.user, self.time, self.text, *tested)
+        return [name for name in names if name]
+
+    @property
     def names_columns(self) -> bool:
         """Whether a column was named, which only a table can have."""
-        return bool(self.item or self.label or self.user or self.time)
+        return bool(self.named)
 
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
@@ -60,3 +77,32 @@ class Options:
 
 def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
+
+
+def conditions(where: str | Iterable[str] | Mapping[str, Any] | None) -> tuple[str, ...]:
+    """`where` in any of its forms, as the flag spells it. A key may have several values."""
+    if not isinstance(where, Mapping):
+        return (where,) if isinstance(where, str) else tuple(where or ())
+
+    def spelled(value: object) -> str:
+        return "" if value is None else str(value).lower() if type(value) is bool else str(value)
+
+    found = []
+    for name, held in where.items():
+        several = isinstance(held, Iterable) and not isinstance(held, str)
+        if not (values := sorted(map(spelled, held if several else [held]))):
+            raise InputError(f"where has no value for {name!r}. Give one, or leave it out.")
+        escaped = str(name).replace("=", "\\=")
+        found += [f"{escaped}={value}" for value in values]
+    return tuple(found)
+
+
+def split_condition(condition: str) -> tuple[str, bool, str]:
+    """The column, whether it must equal the value or differ from it, and the value."""
+    found = _CONDITION.fullmatch(condition) if isinstance(condition, str) else None
+    if not found or not found[1].strip() or found[1].rstrip().endswith(("<", ">")):
+        raise InputError(
+            f"--where is {condition!r}. Write it as 'COLUMN=VALUE' or 'COLUMN!=VALUE'. "
+            "For a span of time, give --since and --until."
+        )
+    return found[1].replace("\\=", "=").strip(), not found[2], found[3].strip()
