@@ -6,20 +6,45 @@ import pytest
 from scipy import stats
 
 import novelties as nv
-from novelties.events import label_column
+from novelties.events import label_column, user_column
 from novelties.measures import nulls
 from novelties.measures.clustering import clustering
 from novelties.measures.significance import compare_with_null
 from novelties.measures.tally import Repeats
 from novelties.results.result import figures_of
+from novelties.support.columns import Column
 from tests.naive import measures as naive
 
 
-def shuffled(edges, rng):
-    codes = np.arange(edges[-1], dtype=np.int32)
-    out = np.empty_like(codes)
-    nulls.shuffle_inside(np.array(edges), codes, codes, out, rng)
-    return out
+def shuffled(edges, rng, users=None):
+    column = users and user_column(nv.Events(range(len(users)), users=users))
+    return nulls.permutation(nulls.Windows(np.array(edges), column), rng)
+
+
+def test_each_users_events_are_permuted_uniformly_among_that_users_positions():
+    users, edges = ["a", "b", "a", None, "a", None, "b", "a", "b"], [0, 6, 9]
+    allowed = {
+        (*first, *second)
+        for first in permutations(range(6))
+        for second in permutations(range(6, 9))
+        if [users[i] for i in first + second] == users
+    }
+    rng = np.random.default_rng(0)
+    seen = Counter(tuple(shuffled(edges, rng, users).tolist()) for _ in range(2400))
+    assert set(seen) == allowed
+    assert len(allowed) == 24
+    assert stats.chisquare(list(seen.values())).pvalue > 0.01
+
+
+def test_a_long_shuffle_within_users_loses_nothing_between_slices():
+    edges = nulls.growing_windows(2_200_000)
+    users = np.random.default_rng(0).integers(50, size=edges[-1], dtype=np.int32)
+    out = nulls.permutation(nulls.Windows(edges, Column(users, 50)), np.random.default_rng(0))
+    window = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
+    assert (np.bincount(out) == 1).all()
+    assert np.array_equal(window[out], window)
+    assert np.array_equal(users[out], users)
+    assert (out != np.arange(len(out))).mean() > 0.95
 
 
 def test_a_shuffle_is_uniform_inside_each_window():
@@ -72,6 +97,7 @@ def alarms(make, runs):
     return shares, np.mean([bool(f.bursts.names) for f in found])
 
 
+@pytest.mark.slow
 def test_independent_draws_raise_about_one_alarm_in_twenty():
     shares, named_a_burst = alarms(lambda rng: rng.zipf(1.5, 3000), 400)
     assert all(0.02 <= share <= 0.08 for share in shares.values()), shares

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from novelties.events import has_labels, label_column
+from novelties.events import has_labels
 from novelties.measures.clustering import QUESTION as REPEATS
 from novelties.measures.heaps import heaps
 from novelties.measures.higher_heaps import higher_heaps
@@ -54,6 +54,6 @@ CATALOGUE = [
     Measure("triggering", lambda s: s.clustering.window, REPEATS),
     Measure("entropy", lambda s: s.clustering.entropy, REPEATS),
     Measure("intervals", lambda s: s.clustering.intervals, REPEATS),
-    Measure("scales", lambda s: scales(label_column(s.measured), s.shuffles, s.seed(2)), REPEATS),
+    Measure("scales", lambda s: scales(s.measured, s.shuffles, s.seed(2)), REPEATS),
     Measure("bursts", lambda s: s.clustering.bursts, REPEATS),
 ]

@@ -119,14 +119,20 @@ class Clustering:
         return WindowTest(**vars(self.tests["window"]))
 
 
-def clustering(labels: Column, sequence: str, shuffles: int, seed: int) -> Clustering:
+def clustering(
+    labels: Column, sequence: str, shuffles: int, seed: int, users: Column | None = None
+) -> Clustering:
     """Measure `labels` against `shuffles` reshuffles of each of the three nulls."""
     repeats = Repeats(labels)
     repeats.watched = candidates(repeats)
     observed = repeats.observed()
     shuffled: dict[str, list[Tally]] = {}
     if repeats.pairs and shuffles:
-        windows = [np.array([0, len(labels)]), None, nulls.growing_windows(len(labels))]
+        windows = [
+            nulls.Windows(np.array([0, len(labels)])),
+            None,
+            nulls.Windows(nulls.growing_windows(len(labels)), users),
+        ]
         runs = nulls.reshuffle(repeats, windows, shuffles, seed, "Reshuffling")
         shuffled = dict(zip(nulls.NULLS, runs, strict=True))
 

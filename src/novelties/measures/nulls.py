@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from novelties.measures.tally import Counter, Repeats, Tally
 from novelties.progress import slices
 from novelties.support import memory, parallel
+from novelties.support.columns import Column
 from novelties.support.jit import Array, kernel, prefetch
 from novelties.support.seeds import generator
 
@@ -18,6 +20,14 @@ FEWEST_FOR_A_VERDICT = 19
 
 _BLOCK = 64
 _BYTES_A_LABEL = 24  # a counter's state
+
+
+class Windows(NamedTuple):
+    """Where a shuffle may move an event: inside its window, and with `users`, only among the
+    positions of its own user there. The unknown users count as one."""
+
+    edges: Array
+    users: Column | None = None
 
 
 def default_shuffles(length: int) -> int:
@@ -41,12 +51,13 @@ def fixed_windows(length: int, width: int) -> Array:
 
 
 def reshuffle(
-    repeats: Repeats, nulls: Sequence[Array | None], shuffles: int, seed: int, stage: str
+    repeats: Repeats,
+    nulls: Sequence[Windows | None],
+    shuffles: int,
+    seed: int,
+    stage: str,
 ) -> list[list[Tally]]:
-    """Measure `shuffles` reshuffles for each null, on all cores.
-
-    A null is the edges of the windows to shuffle inside, or None for the local reshuffle.
-    """
+    """Measure `shuffles` reshuffles for each null, on all cores. None is the local reshuffle."""
     need = 4 * repeats.length + _BYTES_A_LABEL * len(repeats.k)
     memory.require(
         need, f"Reshuffling {repeats.length:,} events", "Use --shuffles 0, or a larger machine."
@@ -59,10 +70,10 @@ def reshuffle(
             mine.buffer = np.empty(repeats.length, np.int32)
         rng = generator(seed, *task)
         counter = Counter(repeats)
-        if (edges := nulls[task[0]]) is None:
+        if (windows := nulls[task[0]]) is None:
             counter.add_local_reshuffle(firsts, mine.buffer, rng)
         else:
-            shuffle_inside(edges, repeats.labels.codes, repeats.slot_of, mine.buffer, rng)
+            shuffle_inside(windows, repeats.labels.codes, repeats.slot_of, mine.buffer, rng)
             for start, stop in slices(repeats.length):
                 counter.add(mine.buffer[start:stop], start)
         return counter.finish()
@@ -72,13 +83,30 @@ def reshuffle(
     return [tallies[null * shuffles : (null + 1) * shuffles] for null in range(len(nulls))]
 
 
+def permutation(windows: Windows, rng: np.random.Generator) -> Array:
+    """For each position, the event that one shuffle puts there."""
+    positions = np.arange(windows.edges[-1], dtype=np.int32)
+    shuffle_inside(windows, positions, positions, out := np.empty_like(positions), rng)
+    return out
+
+
 def shuffle_inside(
-    edges: Array, codes: Array, slot_of: Array, out: Array, rng: np.random.Generator
+    windows: Windows, codes: Array, slot_of: Array, out: Array, rng: np.random.Generator
 ) -> None:
-    """Fill `out` with `slot_of[codes]`, permuted uniformly inside each window."""
+    """Fill `out` with `slot_of[codes]`, permuted uniformly as `windows` allows."""
+    edges, users = windows
+    if users is None or (users.distinct == 1 and users.codes.min() == 0):
+        for start, stop in slices(len(codes)):
+            window = int(np.searchsorted(edges, start, side="right")) - 1
+            _shuffle(codes, slot_of, edges, window, start, stop, out, rng)
+        return
+    turns = np.zeros((users.distinct + 1, 2), np.int32)
+    places = np.empty(np.diff(edges).max(initial=0), np.int32)
     for start, stop in slices(len(codes)):
-        window = int(np.searchsorted(edges, start, side="right")) - 1
-        _shuffle(codes, slot_of, edges, window, start, stop, out, rng)
+        first, last = np.searchsorted(edges, (start, stop))
+        _shuffle_each_user(
+            codes, slot_of, users.codes, edges[first : last + 1], turns, places, out, rng
+        )
 
 
 @kernel
@@ -112,3 +140,41 @@ def _shuffle(
             code = codes[here]
             out[here] = out[targets[i]]
             out[targets[i]] = slot_of[np.uint32(code)] if code >= 0 else -1
+
+
+@kernel
+def _shuffle_each_user(
+    codes: Array,
+    slot_of: Array,
+    users: Array,
+    edges: Array,
+    turns: Array,
+    places: Array,
+    out: Array,
+    rng: np.random.Generator,
+) -> None:
+    """The same for each user of each window, whose positions are listed in `places` as they come.
+
+    A user's row of `turns` holds where that list starts, and first minus its length and then how
+    much of it is filled. It is zero between windows.
+    """
+    for window in range(len(edges) - 1):
+        left, right = edges[window], edges[window + 1]
+        for i in range(left, right):
+            turns[np.uint32(users[np.uint32(i)] + 1), 1] -= 1
+        taken = 0
+        for i in range(left, right):
+            here = np.uint32(i)
+            user = np.uint32(users[here] + 1)
+            filled = turns[user, 1]
+            if filled < 0:
+                turns[user, 0] = taken
+                taken -= filled
+                filled = 0
+            turns[user, 1] = filled + 1
+            places[np.uint32(turns[user, 0] + filled)] = i
+            target = np.uint32(places[np.uint32(turns[user, 0] + int(rng.random() * (filled + 1)))])
+            out[here] = out[target]
+            out[target] = slot_of[np.uint32(codes[here])] if codes[here] >= 0 else -1
+        for i in range(left, right):
+            turns[np.uint32(users[np.uint32(i)] + 1), 1] = 0

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from novelties.events import Events, label_column, user_column
 from novelties.measures import curves, nulls
 from novelties.measures.tally import Repeats
 from novelties.plots import Chart, Figure, Series
 from novelties.results.result import Result
 from novelties.results.sections import Section
 from novelties.results.setting import Setting
-from novelties.support.columns import Column
 from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
 
@@ -71,15 +71,19 @@ class Scales(Result):
         ]
 
 
-def scales(labels: Column, shuffles: int, seed: int) -> Scales | None:
+def scales(events: Events, shuffles: int, seed: int) -> Scales | None:
     """The sweep, or None where the history is too short or no shuffles were asked for."""
+    if shuffles < nulls.FEWEST_FOR_A_VERDICT:
+        return None
+    labels, users = label_column(events), user_column(events)
     if len(labels) > MOST_EVENTS:
-        labels = labels.take(np.arange(len(labels) - MOST_EVENTS, len(labels)))
+        rows = np.arange(len(labels) - MOST_EVENTS, len(labels))
+        labels, users = labels.take(rows), users and users.take(rows)
     repeats = Repeats(labels)
     widths = _WIDTHS[len(labels) // 2 >= _WIDTHS]
-    if len(widths) < 3 or not repeats.pairs or shuffles < nulls.FEWEST_FOR_A_VERDICT:
+    if len(widths) < 3 or not repeats.pairs:
         return None
-    windows = [nulls.fixed_windows(len(labels), width) for width in widths]
+    windows = [nulls.Windows(nulls.fixed_windows(len(labels), width), users) for width in widths]
     runs = nulls.reshuffle(repeats, windows, nulls.FEWEST_FOR_A_VERDICT, seed, "Sweeping scales")
     effects = np.array([[tally.mean_log_interval for tally in run] for run in runs]).T
     effects -= repeats.observed().mean_log_interval

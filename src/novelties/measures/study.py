@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from novelties.events import Events, clustering_sequence, label_column
+from novelties.events import Events, clustering_sequence, label_column, user_column
 from novelties.measures.clustering import Clustering, clustering
 from novelties.measures.nulls import default_shuffles
 from novelties.support.seeds import child_seed
@@ -32,6 +32,6 @@ class Study:
     def clustering(self) -> Clustering:
         # Before Python 3.12, `cached_property` would hold one lock for the studies of all threads.
         if self._clustering is None:
-            labels = label_column(self.measured)
-            self._clustering = clustering(labels, self.sequence, self.shuffles, self.seed(1))
+            labels, users = label_column(self.measured), user_column(self.measured)
+            self._clustering = clustering(labels, self.sequence, self.shuffles, self.seed(1), users)
         return self._clustering
