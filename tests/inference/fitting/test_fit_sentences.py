@@ -71,7 +71,7 @@ def test_the_check_rejects_at_five_per_cent(p, passes):
 
 def test_the_warnings_name_the_models_that_were_rejected():
     result = semantic_run()
-    urn = {"urn": urn_run().models["urn"]}
+    urn = {"urn": replace(urn_run().models["urn"], notes=())}
     good, bad = with_p(urn_run().check), with_p(urn_run().check, heaps=0.05)
     assert warnings_on(urn, "urn", good, None) == []
     assert warnings_on(urn, "urn", None, None)[0].startswith("The model check was not run.")

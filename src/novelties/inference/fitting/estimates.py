@@ -22,7 +22,9 @@ class Estimate:
 
     Attributes:
         parameters: The most likely values. One that has no finite value is None.
-        intervals: Each one's 95% profile interval, as (low, high). An open end is None.
+        intervals: Each one's 95% profile interval, as (low, high). An open end is None. They hold
+            only if the model does.
+        robust_intervals: The same, widened to allow for bursts. These are the ones to quote.
         log_likelihood: In nats, at `parameters`.
         bic: The Bayesian information criterion: the lower, the better. None for the semantic urn.
         boundary: The parameters whose most likely value is at an end of their range.
@@ -37,6 +39,7 @@ class Estimate:
     bic: float | None
     boundary: tuple[str, ...]
     model: Model | None
+    robust_intervals: dict[str, Interval] = field(kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
@@ -69,18 +72,25 @@ def symbol(name: str) -> str:
 
 
 def value_and_interval(estimate: Estimate, name: str) -> tuple[str, str]:
-    """Both as text, with as many digits as tell the ends of the interval apart."""
-    low, high = estimate.intervals[name]
-    value = estimate.parameters[name]
-    width = (low or value or 1.0) if high is None else high - low
-    digits = min(max(0, 1 - math.floor(math.log10(width / 3))), 9)
+    """A parameter and its robust interval, as text."""
+    return rounded(estimate.parameters[name], estimate.robust_intervals[name])
+
+
+def rounded(value: float | None, interval: Interval) -> tuple[str, str]:
+    """Both as text. The last digit shown is a unit of which the interval spans 4 to 40."""
+    low, high = interval
+    width = ((value or low) if high is None else high - low) or value or 1.0
+    digits = min(-math.floor(math.log10(width / 4)), 9)
 
     def shown(amount: float | None) -> str:
         if amount is None:
             return "∞"
         if amount < 1e-12:
             return "0"
-        return f"{amount:,.{digits}f}" if 10**-digits < amount < 1e9 else f"{amount:.2g}"
+        # What is small beside the interval still keeps one digit.
+        places = max(digits, -math.floor(math.log10(float(f"{amount:.1g}"))))
+        amount = round(amount, places)
+        return f"{amount:,.{max(places, 0)}f}" if 1e-9 <= amount < 1e12 else f"{amount:.1g}"
 
     return "–" if value is None else shown(value), f"{shown(low)} to {shown(high)}"
 

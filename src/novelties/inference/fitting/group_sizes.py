@@ -8,16 +8,17 @@ excess over each floor, which keeps every count of balls positive.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from itertools import chain
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from novelties.events import NO_MOTHER, Events, item_column, label_column
 from novelties.inference.fitting import nearness
 from novelties.inference.fitting.profiles import FLOOR, Family, Interval, Peak, find_peak
-from novelties.inference.fitting.terms import Terms, join, pooled, terms
-from novelties.inference.fitting.urn_likelihood import more_than, repeated_balls
+from novelties.inference.fitting.terms import Terms, join, pooled_by_block, terms
+from novelties.inference.fitting.urn_likelihood import count_up, draws_before, repeated_balls
 from novelties.models import SemanticUrn
 
 _LARGEST = 1e6  # of a group, and of the number of groups at the start that can be simulated
@@ -33,6 +34,7 @@ class Groups:
 
     parameters: dict[str, float | None]
     intervals: dict[str, Interval]
+    robust_intervals: dict[str, Interval]
     boundary: tuple[str, ...] = ()
     model: SemanticUrn | None = None
 
@@ -57,62 +59,81 @@ class Likelihood:
 
     def __init__(self, events: Events, bits: int, stage: str | None = None) -> None:
         assert events.mothers is not None
-        sizes = np.bincount(nearness.first_labels(events))
+        items, labels = item_column(events), nearness.first_labels(events)
+        sizes = np.zeros(len(events.mothers), np.int32)
+        members = count_up(labels, sizes)  # of its group, before each novelty
         self.size = size = int(sizes.max())
-        self.founders = founders = int((events.mothers == NO_MOTHER).sum())
-        joins = more_than(sizes)
-        unopened = np.arange(1, founders)
-        drawn = [
-            terms(joins, 0, 1, size - np.arange(1, size), 0),  # a novelty in a group already open
-            terms(1.0, 1, unopened, size * unopened, 0),  # one that opens any of the first groups
-        ]
-        if children := len(sizes) - founders:
-            drawn.append(terms(children, 0, 1, size, 0))  # one that opens a given mother's group
-        repeats = repeated_balls(item_column(events), reinforce_first=True)
-        self._drawn = pooled(chain(drawn, repeats))
-        self._states = pooled(nearness.states(events, stage), bits)
+        self.founders = int((events.mothers == NO_MOTHER).sum())
+        founding = (members == 0) & (events.mothers[labels] == NO_MOTHER)
+
+        def drawn() -> Iterator[tuple[int, Terms]]:
+            seen = opened = 1
+            for block, _, before in draws_before(items):
+                new = slice(seen, seen := seen + int((before == 0).sum()))
+                unopened = np.arange(opened, opened := opened + int(founding[new].sum()))
+                # A novelty opens any of the first groups, or takes a place in a given group.
+                yield block, terms(1.0, 1, unopened, size * unopened, 0)
+                yield block, terms(1.0, 0, 1, size - members[new][~founding[new]], 0)
+                yield block, repeated_balls(before, reinforce_first=True)
+
+        self._drawn = pooled_by_block(drawn())
+        self._states = pooled_by_block(nearness.states(events, stage), bits)
 
     def at(self, eta: float) -> Terms:
-        distinct, mother, near_draws, far_draws = self._states.rows.T
-        groups = eta * (self.founders + distinct) + 2 * (1 - eta)  # its own and its children's
-        sure = self.size * groups + (1 - eta) * mother
-        among = terms(self._states.weights, eta, groups, sure, near_draws + eta * far_draws)
-        return join([self._drawn, among])
+        def both(drawn: Terms, states: Terms) -> Terms:
+            distinct, mother, near_draws, far_draws = states.rows.T
+            groups = eta * (self.founders + distinct) + 2 * (1 - eta)  # its own and its children's
+            sure = self.size * groups + (1 - eta) * mother
+            among = terms(states.weights, eta, groups, sure, near_draws + eta * far_draws)
+            return join([drawn, among])
+
+        by_block = tuple(map(both, self._drawn.by_block, self._states.by_block))
+        return replace(both(self._drawn, self._states), by_block=by_block)
 
     def peak(self, eta: float) -> Peak:
         starts = [{"unopened": 1.0, "spare": 1.0, "rho": rho} for rho in (0.1, self.size)]
         return find_peak(self.at(eta), _EXCESS, starts)
 
 
-def fit_groups(likelihood: Likelihood, eta: float, eta_interval: tuple[float, float]) -> Groups:
+def fit_groups(
+    likelihood: Likelihood,
+    eta: float,
+    eta_interval: tuple[float, float],
+    eta_robust: tuple[float, float],
+) -> Groups:
     """ν and N₀ come out in whole groups. An interval spans the profiles at η and at its ends."""
-    peaks = [likelihood.peak(max(at, FLOOR)) for at in (eta, *eta_interval)]
-    peak = peaks[0]
+    peak_at = cache(lambda at: likelihood.peak(max(at, FLOOR)))
+    peak = peak_at(eta)
     size = likelihood.size + round(peak.point["spare"])
     unopened = round(peak.point["unopened"] / size)
     whole = {"spare": size - likelihood.size or FLOOR, "unopened": unopened * size or FLOOR}
     best = find_peak(peak.terms, _EXCESS, [peak.point | whole], held=tuple(whole))
     rho, nu, n0 = best.point["rho"], size - 1, (likelihood.founders + unopened) * size
 
-    def span(name: str, value: float, open_above: bool = False) -> tuple[float, float]:
-        lows, highs = zip(*(p.interval(name, open_above=open_above) for p in peaks), strict=True)
-        return min(value, *lows), max(value, *(high or math.inf for high in highs))
+    def intervals(eta_interval: tuple[float, float], robust: bool) -> dict[str, Interval]:
+        peaks = [peak_at(at) for at in (eta, *eta_interval)]
 
-    sizes = [likelihood.size + spare for spare in span("spare", size - likelihood.size)]
-    endless = sizes[1] == math.inf  # and then the others can grow in step
-    rhos = span("rho", rho, endless)
-    # Unopened groups are always far, so as η goes to 0 any number of them can hide.
-    extras = span("unopened", unopened * size, endless or not eta_interval[0])
-    ends = {
-        "rho": rhos,
-        "nu": (sizes[0] - 1, sizes[1] - 1),
-        "n0": [likelihood.founders * one + extra for one, extra in zip(sizes, extras, strict=True)],
-        "ratio": ((sizes[0] - 1) / rhos[1], (sizes[1] - 1) / rhos[0] if rhos[0] else math.inf),
-    }
-    intervals = {
-        name: (float(low), None if high == math.inf else float(high))
-        for name, (low, high) in ends.items()
-    }
+        def span(name: str, value: float, open_above: bool = False) -> tuple[float, float]:
+            found = (one.interval(name, robust=robust, open_above=open_above) for one in peaks)
+            lows, highs = zip(*found, strict=True)
+            return min(value, *lows), max(value, *(high or math.inf for high in highs))
+
+        sizes = [likelihood.size + spare for spare in span("spare", size - likelihood.size)]
+        endless = sizes[1] == math.inf  # and then the others can grow in step
+        rhos = span("rho", rho, endless)
+        # Unopened groups are always far, so as η goes to 0 any number of them can hide.
+        extras = span("unopened", unopened * size, endless or not eta_interval[0])
+        ends = {
+            "rho": rhos,
+            "nu": (sizes[0] - 1, sizes[1] - 1),
+            "n0": likelihood.founders * np.array(sizes) + extras,
+            "ratio": ((sizes[0] - 1) / rhos[1], (sizes[1] - 1) / rhos[0] if rhos[0] else math.inf),
+        }
+        return {
+            name: (float(low), None if high == math.inf else float(high))
+            for name, (low, high) in ends.items()
+        }
+
     parameters: dict[str, float | None] = {"rho": rho, "nu": nu, "n0": n0, "ratio": nu / rho}
     boundary: tuple[str, ...] = () if nu else ("nu",)
     if peak.at_ceiling("spare"):
@@ -125,4 +146,6 @@ def fit_groups(likelihood: Likelihood, eta: float, eta_interval: tuple[float, fl
         boundary += ("n0",)
         parameters["n0"] = None
     model = SemanticUrn(rho, nu, eta, n0) if n0 / size <= _LARGEST else None
-    return Groups(parameters, intervals, boundary, model)
+    return Groups(
+        parameters, intervals(eta_interval, False), intervals(eta_robust, True), boundary, model
+    )

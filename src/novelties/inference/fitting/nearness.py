@@ -6,13 +6,13 @@ item seen n times weighs 1 + ρn if it is near the last one, and η times that i
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from novelties.events import Events, item_column
 from novelties.inference.fitting.profiles import Family
-from novelties.inference.fitting.terms import BLOCK, Terms
+from novelties.inference.fitting.terms import BLOCK, Terms, stretches
 from novelties.progress import slices
 from novelties.support.columns import lookup
 from novelties.support.jit import Array, inline, kernel
@@ -36,32 +36,48 @@ def relabelled(events: Events) -> int:
     return int((lookup(first_labels(events), events.items) != events.labels).sum())
 
 
-def repeat_terms(events: Events, stage: str | None = None) -> Iterator[Terms]:
-    """Given that an event is a repeat, the chance of its item. Neither ν nor N₀ enters."""
-    return _terms(events, False, stage)
+def repeat_terms(
+    events: Events, stage: str | None = None, *, codes: Array | None = None
+) -> Iterator[Terms]:
+    """Given that an event is a repeat, the chance of its item. Neither ν nor N₀ enters.
+
+    `codes` are the same items in another order.
+    """
+    steps = ((0, start, stop) for start, stop in slices(len(events) - 1, stage, size=BLOCK))
+    return (part for _, part in _terms(events, False, steps, codes))
 
 
-def states(events: Events, stage: str | None = None) -> Iterator[Terms]:
+def repeat_steps(events: Events, stage: str | None = None) -> Iterator[tuple[int, Terms]]:
+    """The same terms, with the numbers of their blocks."""
+    return _terms(events, False, stretches(len(events) - 1, BLOCK, stage))
+
+
+def states(events: Events, stage: str | None = None) -> Iterator[tuple[int, Terms]]:
     """Before each step but the first: D, near mothers, near draws and far draws, with weight -1."""
-    return _terms(events, True, stage)
+    return _terms(events, True, stretches(len(events) - 1, BLOCK, stage))
 
 
-def _terms(events: Events, every_step: bool, stage: str | None) -> Iterator[Terms]:
+def _terms(
+    events: Events,
+    every_step: bool,
+    steps: Iterable[tuple[int, int, int]],
+    codes: Array | None = None,
+) -> Iterator[tuple[int, Terms]]:
     mothers = events.mothers
     items = np.zeros(events.distinct, _ITEM)
     items["label"] = label_of = first_labels(events)
     items["mother"] = -1 if mothers is None else lookup(mothers, label_of)
     labels = np.zeros(label_of.max() + 1, _LABEL)
-    codes = item_column(events).codes
+    codes = item_column(events).codes if codes is None else codes
     distinct = 0
-    for start, stop in slices(len(codes) - 1, stage, size=BLOCK):
+    for block, start, stop in steps:
         drawn, among = np.empty((2, stop - start, 4))
         distinct, rows = _follow(
             codes, start + 1, stop + 1, distinct, items, labels, every_step, drawn, among
         )
         if not every_step:
-            yield Terms(drawn[:rows], np.full(rows, 1.0))
-        yield Terms(among[:rows], np.full(rows, -1.0))
+            yield block, Terms(drawn[:rows], np.full(rows, 1.0))
+        yield block, Terms(among[:rows], np.full(rows, -1.0))
 
 
 @inline

@@ -9,14 +9,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
+from novelties.inference.fitting.sandwich import Z95 as Z95
+from novelties.inference.fitting.sandwich import widening
 from novelties.inference.fitting.terms import Terms
 from novelties.support.jit import Array
-
-Z95 = 1.959963984540054  # a 95% interval ends where the profile has dropped by Z95² / 2
 
 # What stands for zero and for infinity. No history of 2³¹ events tells them from their limits.
 FLOOR, CEILING = 1e-18, 1e24
@@ -96,16 +96,42 @@ class Peak:
         logs = family.logs(point)
         return Peak(self.terms, family, logs, family.derivatives(self.terms, logs)[0])
 
-    def interval(self, name: str, *, open_above: bool = False) -> Interval:
-        """The 95% profile interval.
+    @cached_property
+    def widenings(self) -> dict[str, float]:
+        """The sandwich's factor for each parameter. One that has none takes the largest."""
+        names, logs = self.family.names, self.logs
+        inside = (self.family.lowest < logs) & (logs < self.family.highest)
+        inside &= ~np.isin(names, self.held)
+        hessian = self.family.derivatives(self.terms, logs)[2]
+        scores = np.array([self.family.derivatives(part, logs)[1] for part in self.terms.by_block])
+        factors = np.full(len(names), np.nan)
+        factors[inside] = widening(hessian[np.ix_(inside, inside)], scores[:, inside])
+        factors[np.isnan(factors)] = np.nanmax([1.0, *factors])
+        return dict(zip(names, factors.tolist(), strict=True))
+
+    def interval(self, name: str, *, robust: bool = False, open_above: bool = False) -> Interval:
+        """The 95% profile interval, which ends where the profile has dropped by Z95² / 2.
+
+        A `robust` one goes on to that drop times the square of the parameter's widening. Where the
+        peak is a parabola that is the sandwich's interval, and elsewhere it keeps to the range.
 
         Say `open_above` if it is known to be. On a ridge along which several parameters run off
         together, the search would stop where the first of them meets its limit.
         """
-        return self._end(name, -1) or 0.0, None if open_above else self._end(name, +1)
+        z = Z95 * self.widenings[name] if robust else Z95
+        return self._end(name, -1, z) or 0.0, None if open_above else self._end(name, +1, z)
 
-    def _end(self, name: str, side: int) -> float | None:
+    @cached_property
+    def _ends(self) -> dict[tuple[str, int, float], float | None]:
+        return {}
+
+    def _end(self, name: str, side: int, z: float) -> float | None:
         """The low (-1) or high (+1) end of the interval, or None if the range ends first."""
+        if (name, side, z) not in self._ends:
+            self._ends[name, side, z] = self._find_end(name, side, z)
+        return self._ends[name, side, z]
+
+    def _find_end(self, name: str, side: int, z: float) -> float | None:
         from scipy.optimize import brentq
 
         place = self.family.names.index(name)
@@ -116,15 +142,15 @@ class Peak:
 
         @cache
         def excess(distance: float) -> float:
-            """The drop at this distance from the peak, in standard errors beyond the 95% mark."""
+            """The drop at this distance from the peak, in standard errors beyond the mark."""
             # Follow the ridge outwards: from further out, a search could start on a plateau.
             start = ridge[max(known for known in ridge if known <= distance)].copy()
             start[place] = self.logs[place] + side * distance
             height, ridge[distance] = _climb(self.terms, self.family, start, free)
-            return math.sqrt(2 * max(0.0, self.height - height)) - Z95
+            return math.sqrt(2 * max(0.0, self.height - height)) - z
 
         curvature = -self.family.derivatives(self.terms, self.logs)[2][place, place]
-        stride = Z95 / math.sqrt(max(curvature, 4.0))
+        stride = z / math.sqrt(max(curvature, 4.0 * (z / Z95) ** 2))
         inside = 0.0
         while excess(outside := min(inside + stride, room)) < 0:
             if outside == room:

@@ -11,7 +11,7 @@ from novelties.events import Events
 from novelties.inference.fitting import group_sizes, nearness
 from novelties.inference.fitting.estimates import Estimate
 from novelties.inference.fitting.profiles import Interval, Peak, find_peak
-from novelties.inference.fitting.terms import exact_sums, pooled
+from novelties.inference.fitting.terms import exact_sums, pooled_by_block
 from novelties.support.formatting import count
 
 FEWEST_CHOICES = 20
@@ -42,7 +42,7 @@ class SemanticEstimate(Estimate):
 
 def fit_semantic(events: Events) -> SemanticEstimate | None:
     """None if too few repeats had both near and far items to choose from."""
-    terms = pooled(nearness.repeat_terms(events, _STAGE), _BITS)
+    terms = pooled_by_block(nearness.repeat_steps(events, _STAGE), _BITS)
     if -terms.weights[(terms.weights < 0) & (terms.rows[:, 2] > 0)].sum() < FEWEST_CHOICES:
         return None
     family = nearness.WHICH_REPEAT
@@ -53,19 +53,20 @@ def fit_semantic(events: Events) -> SemanticEstimate | None:
     )
     gain = 0.0 if peak.at_ceiling("eta") else max(0.0, height - at_one)
     eta = peak.point["eta"]
-    low, high = peak.interval("eta")
-    eta_interval = low, high or 1.0
+    ends = peak.interval("eta"), peak.interval("eta", robust=True)
+    eta_interval, eta_robust = ((low, high or 1.0) for low, high in ends)
     rho = None if peak.at_ceiling("rho") else peak.point["rho"]
 
     if shaped := group_sizes.has_the_models_shape(events):
         rest = group_sizes.fit_groups(
-            group_sizes.Likelihood(events, _BITS, _STAGE), eta, eta_interval
+            group_sizes.Likelihood(events, _BITS, _STAGE), eta, eta_interval, eta_robust
         )
     else:
         unknown: dict[str, Interval] = dict.fromkeys(("nu", "n0", "ratio"), (0.0, None))
         rest = group_sizes.Groups(
             {"rho": rho, **dict.fromkeys(unknown)},
             {"rho": peak.interval("rho"), **unknown},
+            {"rho": peak.interval("rho", robust=True), **unknown},
             _at_an_end(peak, "rho"),
         )
     return SemanticEstimate(
@@ -76,6 +77,7 @@ def fit_semantic(events: Events) -> SemanticEstimate | None:
         None,
         _at_an_end(peak, "eta") + rest.boundary,
         rest.model,
+        robust_intervals={"eta": eta_robust, **rest.robust_intervals},
         mothers_known=events.mothers is not None,
         repeats=len(events) - events.distinct,
         rho_of_repeats=rho,

@@ -8,11 +8,14 @@ numerator has a positive weight and a denominator a negative one, so the weights
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
+from novelties.inference.fitting.sandwich import BLOCKS, block_edges
+from novelties.progress import slices
 from novelties.support.jit import Array, kernel
 
 BLOCK = 1 << 16  # rows at a time, so that they stay in the cache
@@ -23,10 +26,14 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """`rows` has four columns, each entry 0 or at least 1. `weights` has one entry a row."""
+    """`rows` has four columns, each entry 0 or at least 1. `weights` has one entry a row.
+
+    `by_block`, where it is kept, is the same sum cut into the consecutive blocks of the sandwich.
+    """
 
     rows: Array
     weights: Array
+    by_block: tuple[Terms, ...] = ()
 
     def derivatives(self, coefficients: Array) -> tuple[float, Array, Array]:
         """The sum, with its gradient and Hessian in the coefficients."""
@@ -58,10 +65,31 @@ def pooled(blocks: Iterable[Terms], bits: int = FINEST) -> Terms:
     a logarithm moves by less than 4^-bits / 8 for each unit of weight, and by nearly the same at
     any coefficients. The weights of one block must share their sign.
     """
-    parts = [_pool(block, bits) for block in blocks if len(block.weights)]
-    above = [part for part in parts if part.weights[0] > 0]
-    below = [part for part in parts if part.weights[0] < 0]
-    return join([_pool(join(side), bits) for side in (above, below)])
+    return _merge([_pool(block, bits) for block in blocks], bits)
+
+
+def pooled_by_block(numbered: Iterable[tuple[int, Terms]], bits: int = FINEST) -> Terms:
+    """Like `pooled`, for terms that each come with the number of their block of the sandwich."""
+    parts: list[list[Terms]] = [[] for _ in range(BLOCKS)]
+    for block, part in numbered:
+        parts[block].append(_pool(part, bits))
+    by_block = tuple(_merge(part, bits) for part in parts)
+    return replace(_merge(list(by_block), bits), by_block=by_block)
+
+
+def stretches(steps: int, size: int, stage: str | None = None) -> Iterator[tuple[int, int, int]]:
+    """A block's number, start and stop, for stretches of at most `size` steps inside one block."""
+    edges = block_edges(0, steps)
+    for first, last in slices(steps, stage, size=size):
+        for block, (start, stop) in enumerate(pairwise(np.clip(edges, first, last).tolist())):
+            if start < stop:
+                yield block, start, stop
+
+
+def _merge(parts: list[Terms], bits: int) -> Terms:
+    whole = join(parts)
+    sides = whole.weights > 0, whole.weights < 0
+    return join([_pool(Terms(whole.rows[side], whole.weights[side]), bits) for side in sides])
 
 
 def join(parts: list[Terms]) -> Terms:
