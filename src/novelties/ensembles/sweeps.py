@@ -7,6 +7,7 @@ import itertools
 import json
 import math
 import numbers
+import re
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -28,7 +29,7 @@ from novelties.ensembles.summaries import MEASURES
 from novelties.errors import InputError, one_of, whole_number
 from novelties.measures.powerlaw import Window, checked_window
 from novelties.models import MODELS, Model
-from novelties.models.base import check_names, checked_steps, require_memory
+from novelties.models.base import arguments_of, check_names, checked_steps, require_memory
 from novelties.plots import Chart, Figure, Series
 from novelties.results.provenance import SCHEMA
 from novelties.results.result import Result
@@ -40,6 +41,7 @@ from novelties.support.seeds import Seed, child_seed, concrete_seed
 from novelties.version import __version__
 
 _MOST_RUNS = 10**6
+_OPTIONS = ("model", "steps", "runs", "rng", "window", "executor")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +52,8 @@ class Sweep(Result):
         table: One row a point. It has the parameters; `seed`, with which `ensemble` repeats the
             point; each measure's median under its name, with `_low` and `_high` for the central
             95% of runs and `_runs` for how many gave a value; and the columns `theory_beta`,
-            `theory_beta_low`, `theory_beta_high` and `theory_alpha`.
+            `theory_beta_low`, `theory_beta_high` and `theory_alpha`. A parameter that has the name
+            of one of these, such as `alpha`, is under `parameter_alpha`.
         ensembles: The runs behind each row.
         varied: The parameters that were given more than one value.
     """
@@ -90,7 +93,8 @@ class Sweep(Result):
 
     def _sections(self, setting: Setting) -> list[Section]:
         first = self.ensembles[0]
-        same = {k: v for k, v in first.model.parameters.items() if self.table[k].n_unique() == 1}
+        settings = first.model.parameters.items()
+        same = {key: value for key, value in settings if self.table[_column(key)].n_unique() == 1}
         run = (
             f"{count(first.runs, 'run')} of {count(first.steps, 'step')} at each of "
             f"{count(len(self.table), 'point')} of the model {first.model.name}"
@@ -115,11 +119,12 @@ class Sweep(Result):
         ]
 
     def _figures(self) -> list[Figure]:
-        numeric = [key for key in self.varied if self.table[key].dtype.is_numeric()]
+        varied = list(map(_column, self.varied))
+        numeric = [key for key in varied if self.table[key].dtype.is_numeric()]
         if not numeric:
             return []
         across = max(numeric, key=lambda key: self.table[key].n_unique())
-        others = [key for key in self.varied if key != across]
+        others = [key for key in varied if key != across]
         table = self.table.sort(across, maintain_order=True)
         series = []
         for colour, rows in enumerate(table.partition_by(others) if others else [table], 1):
@@ -156,17 +161,24 @@ def sweep(
     kind = MODELS[one_of("model", model, MODELS)] if isinstance(model, str) else model
     if not (isinstance(kind, type) and issubclass(kind, Model)):
         raise TypeError(f"Expected a model's class such as novelties.Urn, not {model!r}.")
+    defaults = arguments_of(kind)
+    if taken := [name for name in defaults if name in _OPTIONS]:
+        raise InputError(
+            f"The model {kind.name} has a parameter {taken[0]}, which is also an option of sweep. "
+            "Rename it, or run an ensemble for each value."
+        )
     check_names(kind, parameters)
     steps, runs = checked_steps(steps), whole_number("runs", runs, least=1)
     window = checked_window(window, steps)
-    grid = {name: _values(name, given) for name, given in parameters.items()}
+    grid = {name: _values(name, given, defaults[name]) for name, given in parameters.items()}
     if (total := runs * math.prod(map(len, grid.values()))) > _MOST_RUNS:
         raise InputError(
             f"This sweep has {total:,} runs, and the limit is {_MOST_RUNS:,}. Split the grid: "
             "with the same seed, its parts give the same rows."
         )
     combinations = itertools.product(*grid.values())
-    points = dict.fromkeys(kind(**dict(zip(grid, values, strict=True))) for values in combinations)
+    models = (kind(**dict(zip(grid, values, strict=True))) for values in combinations)
+    points = list({_identity(point): point for point in models}.values())
     if executor is None:
         for point in points:
             require_memory(point, steps)
@@ -181,27 +193,46 @@ def sweep(
     table = pl.DataFrame(list(map(_row, ensembles)), infer_schema_length=None)
     measured = table.columns[table.columns.index("seed") + 1 :]
     table = table.cast({key: pl.Float64 for key in measured if not key.endswith("_runs")})
-    return Sweep(table, ensembles, [key for key in grid if table[key].n_unique() > 1], seed)
+    varied = [key for key in grid if table[_column(key)].n_unique() > 1]
+    return Sweep(table, ensembles, varied, seed)
 
 
-def _values(name: str, given: Any) -> list[Any]:
-    """A list of plain values is an axis of the grid. Anything else, such as edges, is one value."""
+def _values(name: str, given: Any, default: Any) -> list[Any]:
+    """A list of plain values is an axis of the grid. Anything else, such as edges, is one value.
+
+    Where the default is a tuple, one value is itself a list, and an axis is a list of those.
+    """
     listed = isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) == 1
     if not (listed or isinstance(given, pl.Series)):
         return [given]
+    if isinstance(default, tuple):
+        nested = len(given) and all(isinstance(v, list | tuple | np.ndarray) for v in given)
+        return list(given) if nested else [given]
     if not len(given):
         raise InputError(f"{name} is an empty list. Give it at least one value.")
     plain_value = numbers.Real | np.bool_ | str | None
     return list(given) if all(isinstance(value, plain_value) for value in given) else [given]
 
 
+def _identity(point: Model) -> str:
+    return json.dumps([point.name, point.parameters])
+
+
+def _column(parameter: str) -> str:
+    stem = re.sub(r"_(low|high|runs)$", "", parameter)
+    taken = stem in (*MEASURES, "theory_beta") or parameter in ("seed", "theory_alpha")
+    return f"parameter_{parameter}" if taken else parameter
+
+
 def _seed_of(point: Model, seed: int) -> int:
-    digest = hashlib.sha256(json.dumps([point.name, point.parameters]).encode()).digest()
+    digest = hashlib.sha256(_identity(point).encode()).digest()
     return child_seed(seed, int.from_bytes(digest[:16]))
 
 
 def _row(point: Ensemble) -> dict[str, Any]:
-    row = {"model": point.model.name, **point.model.parameters}
+    row: dict[str, Any] = {"model": point.model.name}
+    for key, value in point.model.parameters.items():  # a cell of a CSV holds no list
+        row[_column(key)] = json.dumps(value) if isinstance(value, list | dict) else value
     row |= {"steps": point.steps, "runs": point.runs, "seed": point.seed}
     for key in MEASURES:
         spread = getattr(point, key).to_dict()

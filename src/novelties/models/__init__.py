@@ -1,4 +1,4 @@
-"""The models, one to a module. To add one, subclass `Model` and list it in `MODELS`."""
+"""The models, one to a module. One that is listed in `MODELS` is on the command line too."""
 
 from novelties.models.base import Model, Theory
 from novelties.models.edge_walk import EdgeWalk

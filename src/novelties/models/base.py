@@ -2,22 +2,34 @@
 
 from __future__ import annotations
 
+import copy
+import inspect
+import math
 import numbers
-from abc import ABC, abstractmethod
-from collections.abc import Collection
-from dataclasses import MISSING, asdict, dataclass, fields
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from itertools import islice
 from typing import Any, ClassVar
+
+import numpy as np
+from numpy.random import Generator
 
 from novelties.errors import InputError, whole_number
 from novelties.events import Events
+from novelties.progress import slices
 from novelties.support import memory
 from novelties.support.jsonable import jsonable
-from novelties.support.seeds import Seed, concrete_seed
+from novelties.support.seeds import Seed, concrete_seed, generator
 
 STAGE = "Simulating"
+REQUIRED = inspect.Parameter.empty
 
 # Far beyond any use, and small enough that no sum of weights overflows.
 _LARGEST = 1e100
+_BYTES_PER_OBJECT = 64  # an item as a Python object, its place in a list, and its code
+_PYTHON_SLICE = 256  # steps between two looks for Ctrl-C, where each may be slow
 
 
 @dataclass(frozen=True)
@@ -44,47 +56,133 @@ class Theory:
         return jsonable(asdict(self))
 
 
-@dataclass(frozen=True)
-class Model(ABC):
-    """A process that makes histories. A subclass is a frozen dataclass of its parameters."""
+class Model:
+    """A process that makes histories. Extend it, and write `generate`.
 
-    name: ClassVar[str]
+    The parameters are the arguments of the constructor, each kept as an attribute of the same
+    name, as a dataclass does. That is all that `simulate`, `ensemble` and `sweep` need:
+
+        class Coin(nv.Model):
+            def __init__(self, p):
+                self.p = p
+
+            def generate(self, steps, rng):
+                for t in range(steps):
+                    yield t if rng.random() < self.p else 0
+
+    Attributes:
+        name: What its runs are recorded as. By default the class's name, as in "my-urn".
+    """
+
+    name: ClassVar[str] = "model"
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "name" not in vars(cls) and "name" not in vars(cls).get("__annotations__", ()):
+            cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
+
+    def __repr__(self) -> str:
+        settings = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
+        return f"{type(self).__name__}({settings})"
+
+    def generate(self, steps: int, rng: Generator) -> Events | Iterable[Any]:
+        """Make one run, with all its chance taken from the NumPy generator `rng`.
+
+        Yield the items, which may go on without end, or return them as a list or an array. For
+        labels, users or times, return an `Events` of `steps` events. Users call `simulate`.
+        """
+        raise NotImplementedError(f"{type(self).__name__} needs a method generate(steps, rng).")
+
+    def bytes_needed(self, steps: int) -> float:
+        """The memory of a typical run. One that cannot fit is refused before it starts."""
+        return _BYTES_PER_OBJECT * steps
+
+    @property
+    def theory(self) -> Theory:
+        """The exponents that a very long run approaches."""
+        return Theory("This model states no theory.")
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The parameters as plain data. Models with the same name and parameters are the same."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
-
-    @property
-    @abstractmethod
-    def theory(self) -> Theory:
-        """The exponents that a very long run approaches."""
+        names = arguments_of(type(self))
+        if lost := [name for name in names if not hasattr(self, name)]:
+            raise TypeError(
+                f"{type(self).__name__} takes {lost[0]}, but has no attribute of that name. Set "
+                f"self.{lost[0]} = {lost[0]}, so that its runs can record it."
+            )
+        return {name: _recorded(getattr(self, name)) for name in names}
 
     def simulate(self, steps: int, rng: Seed = None) -> Events:
         """Run the model for `steps` events.
 
         `rng` is a seed or a NumPy generator; the seed used is recorded in the result's `origin`.
-        With the same seed, a longer run begins with the shorter one.
+        With the same seed, a longer run of one of our models begins with the shorter one.
         """
         steps = checked_steps(steps)
         seed = concrete_seed(rng)
         require_memory(self, steps)
+        origin = origin_of(self, seed)
         events = self._run(steps, seed)
-        events.origin = origin_of(self, seed)
+        events.origin = origin
         return events
 
-    @abstractmethod
-    def _run(self, steps: int, seed: int) -> Events:
-        """The events of one run."""
+    # Subclasses written against the first release replace these two instead of the public hooks.
 
-    @abstractmethod
+    def _run(self, steps: int, seed: int) -> Events:
+        # Runs share the model between threads, so one that may keep state in itself gets a copy.
+        frozen = getattr(vars(type(self)).get("__dataclass_params__"), "frozen", False)
+        made = (self if frozen else copy.deepcopy(self)).generate(steps, generator(seed))
+        events = _as_events(made, steps, type(self).__name__)
+        if len(events) != steps:
+            raise InputError(
+                f"{type(self).__name__}.generate gave {len(events):,} events where {steps:,} were "
+                "asked for. Give one for each step."
+            )
+        return events
+
     def _bytes(self, steps: int) -> float:
-        """The memory that a typical run needs."""
+        return self.bytes_needed(steps)
 
     def _set(self, **checked: Any) -> None:
         """Replace parameters by their checked forms, from `__post_init__`."""
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+
+def _as_events(made: Any, steps: int, maker: str) -> Events:
+    if isinstance(made, Events):
+        return made
+    if isinstance(made, Iterator):
+        source, made = made, []
+        for start, stop in slices(steps, STAGE, _PYTHON_SLICE):
+            made += islice(source, stop - start)
+    elif not isinstance(made, Iterable):
+        raise TypeError(f"{maker}.generate gave {made!r}. Yield the items, or return them.")
+    return Events(made)
+
+
+def _recorded(value: Any) -> Any:
+    """An object without a plain form is recorded as it prints, less its address in memory."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, str | int | None) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): _recorded(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_recorded(entry) for entry in value]
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", str(value))
+
+
+@lru_cache
+def arguments_of(kind: Callable[..., Model]) -> dict[str, Any]:
+    """The names that a model's constructor takes, with their defaults or else `REQUIRED`."""
+    return {
+        name: argument.default
+        for name, argument in inspect.signature(kind).parameters.items()
+        if argument.kind not in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD)
+    }
 
 
 def origin_of(model: Model, seed: int) -> dict[str, Any]:
@@ -108,12 +206,13 @@ def require_memory(model: Model, steps: int) -> None:
 
 def check_names(kind: type[Model], given: Collection[str]) -> None:
     """Refuse parameters that this kind of model does not have, or the lack of one that it needs."""
-    known = [field.name for field in fields(kind)]
+    known = arguments_of(kind)
     if unknown := [name for name in given if name not in known]:
         raise InputError(
-            f"The model {kind.name} has no parameter {unknown[0]}. It takes {', '.join(known)}."
+            f"The model {kind.name} has no parameter {unknown[0]}. "
+            f"It takes {', '.join(known) or 'none'}."
         )
-    if missing := [f.name for f in fields(kind) if f.default is MISSING and f.name not in given]:
+    if missing := [name for name in known if known[name] is REQUIRED and name not in given]:
         raise InputError(f"The model {kind.name} needs a value for {' and '.join(missing)}.")
 
 

@@ -18,7 +18,6 @@ from novelties.models.graphs import Graph, as_graph
 from novelties.progress import slices
 from novelties.support.columns import Column, renumber
 from novelties.support.jit import Array, kernel, leaf
-from novelties.support.seeds import generator
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,12 +61,11 @@ class EdgeWalk(Model):
             statement += f" It falls into {parts:,} parts, and a run stays in the one it starts in."
         return Theory(statement)
 
-    def _bytes(self, steps: int) -> float:
+    def bytes_needed(self, steps: int) -> float:
         return 4 * steps + 4 * len(self.edges.arcs) + 32 * len(self.edges.names)
 
-    def _run(self, steps: int, seed: int) -> Events:
+    def generate(self, steps: int, rng: Generator) -> Events:
         graph: Graph = self.edges
-        rng = generator(seed)
         nodes = len(graph.names)
         items = np.empty(steps, np.int32)
         items[0] = rng.integers(nodes) if self.start is None else graph.node_called(self.start)

@@ -56,7 +56,7 @@ class GroupedModel(Model):
             return None
         return min(self.nu * self.eta / self.rho, 1.0), min(self.nu / self.rho, 1.0)
 
-    def _bytes(self, steps: int) -> float:
+    def bytes_needed(self, steps: int) -> float:
         if self._founders + steps > memory.MAX_EVENTS:
             raise InputError(
                 f"With n0 = {self.n0:,}, {steps:,} steps could make more than "

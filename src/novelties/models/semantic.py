@@ -18,7 +18,6 @@ from novelties.models.groups import GroupedModel, labelled, with_room
 from novelties.models.growth import urn_theory
 from novelties.progress import slices
 from novelties.support.jit import Array, kernel, leaf, prefetch
-from novelties.support.seeds import generator
 
 # A group's seen members form a chain from `eldest` through `sibling` to `youngest`. Elders have
 # had the most reinforcement, so a draw that follows the chain ends early.
@@ -60,8 +59,7 @@ class SemanticUrn(GroupedModel):
             beta_bounds=bounds,
         )
 
-    def _run(self, steps: int, seed: int) -> Events:
-        rng = generator(seed)
+    def generate(self, steps: int, rng: Generator) -> Events:
         founders = self._founders
         rules = float(self.rho), self.nu + 1, float(self.eta), founders
         items = np.empty(steps, np.int32)

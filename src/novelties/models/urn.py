@@ -23,7 +23,6 @@ from novelties.models.growth import solve_distinct, urn_theory
 from novelties.progress import slices
 from novelties.support.columns import Column
 from novelties.support.jit import Array, kernel, leaf, prefetch
-from novelties.support.seeds import generator
 
 # Each gives `size` values with this mean. The fat tail falls as x^−(2·mean − 1)/(mean − 1) from 1.
 _RANDOM_LAWS: dict[str, Callable[[Generator, float, int], Array]] = {
@@ -95,25 +94,24 @@ class Urn(Model):
             lengths.astype(float), self.rho, self.nu, self.n0, self.reinforce_first
         )
 
-    def _bytes(self, steps: int) -> float:
+    def bytes_needed(self, steps: int) -> float:
         return steps * (4 + 4 * (not self.reinforce_first) + 9 * (self.law != "fixed"))
 
-    def _run(self, steps: int, seed: int) -> Events:
+    def generate(self, steps: int, rng: Generator) -> Events:
         items = np.empty(steps, np.int32)
         reinforced = items if self.reinforce_first else np.empty(steps, np.int32)
         fill = self._fill_fixed if self.law == "fixed" else self._fill_random
-        return assemble(Column(items, fill(items, reinforced, seed)))
+        return assemble(Column(items, fill(items, reinforced, rng)))
 
-    def _fill_fixed(self, items: Array, reinforced: Array, seed: int) -> int:
-        rng = generator(seed)
+    def _fill_fixed(self, items: Array, reinforced: Array, rng: Generator) -> int:
         rules = float(self.rho), float(self.nu), float(self.n0), self.reinforce_first
         distinct = 0
         for start, stop in slices(len(items), STAGE):
             distinct = _draw_fixed(rng, rules, items, reinforced, start, stop, distinct)
         return distinct
 
-    def _fill_random(self, items: Array, reinforced: Array, seed: int) -> int:
-        rng, for_rho, for_nu, for_rounding = (generator(seed, stream) for stream in range(4))
+    def _fill_random(self, items: Array, reinforced: Array, rng: Generator) -> int:
+        rng, for_rho, for_nu, for_rounding = rng.spawn(4)
         law = _RANDOM_LAWS[self.law]
         sums = np.zeros(len(items) + 1)  # sums[k] is the weight that k reinforcements have added
         for start, stop in slices(len(items)):

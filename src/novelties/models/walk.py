@@ -97,7 +97,7 @@ class GraphWalk(GroupedModel):
             )
         links = nodes * (size + 2 + self.eta * nodes) / 2
         memory.require(40 * links, f"A list of {links:,.0f} links", "Use a shorter run.")
-        items, seen = self._walk(len(events), seed)
+        items, seen = self._walk(len(events), generator(seed))
         if not np.array_equal(items, events.items):
             raise foreign
 
@@ -105,7 +105,7 @@ class GraphWalk(GroupedModel):
         names = np.full(nodes, -1, np.int32)
         names[visited] = np.arange(len(visited))
         names[names < 0] = np.arange(len(visited), nodes)
-        random_links = self._links(seed)
+        random_links = self._links(generator(seed))
         later = []
         for node, _ in slices(nodes, "Listing links", size=1):
             linked = np.zeros(nodes, np.bool_)
@@ -118,12 +118,12 @@ class GraphWalk(GroupedModel):
         table = pl.DataFrame({"source": np.minimum(one, other), "target": np.maximum(one, other)})
         return table.sort("source", "target")
 
-    def _run(self, steps: int, seed: int) -> Events:
-        items, seen = self._walk(steps, seed)
+    def generate(self, steps: int, rng: Generator) -> Events:
+        items, seen = self._walk(steps, rng)
         return labelled(items, seen["group"], self._founders)
 
-    def _walk(self, steps: int, seed: int) -> tuple[Array, Array]:
-        rng, links, founders = generator(seed), self._links(seed), self._founders
+    def _walk(self, steps: int, rng: Generator) -> tuple[Array, Array]:
+        links, founders = self._links(rng), self._founders
         rules = float(self.rho), self.nu + 1, founders
         items = np.empty(steps, np.int32)
         seen, newest = np.zeros(0, _ITEM), np.zeros(0, np.int32)
@@ -137,8 +137,8 @@ class GraphWalk(GroupedModel):
         checkpoint(STAGE, steps, steps)
         return items, seen[:distinct]
 
-    def _links(self, seed: int) -> _Links:
-        key = generator(seed, 1).integers(2**64, dtype=np.uint64)
+    def _links(self, rng: Generator) -> _Links:
+        key = rng.spawn(2)[1].integers(2**64, dtype=np.uint64)
         shift = next(s for s in range(32) if s == 31 or 4 ** (s + 1) * self.eta > 1 / 4)
         if not shift:
             return _Links(key, 0, float(self.eta), -math.inf)

@@ -13,7 +13,6 @@ from novelties.models.base import STAGE, Model, Theory, real
 from novelties.progress import slices
 from novelties.support.columns import Column
 from novelties.support.jit import Array, kernel, prefetch
-from novelties.support.seeds import generator
 
 _BLOCK = 1024
 
@@ -37,11 +36,10 @@ class YuleSimon(Model):
         statement = f"D/N tends to p = {self.p:.3g}, so β = 1, and α = 1 − p = {alpha:.3g}."
         return Theory(statement, beta=1.0, alpha=alpha, rate=float(self.p))
 
-    def _bytes(self, steps: int) -> float:
+    def bytes_needed(self, steps: int) -> float:
         return 4 * steps
 
-    def _run(self, steps: int, seed: int) -> Events:
-        rng = generator(seed)
+    def generate(self, steps: int, rng: Generator) -> Events:
         items = np.empty(steps, np.int32)
         distinct = 0
         for start, stop in slices(steps, STAGE):
