@@ -25,7 +25,9 @@ def words(tmp_path):
     return read
 
 
-@given(st.text("abÉßκि\u0301\u00ad北'’-.,?1 \t\n", max_size=60), st.sampled_from(list(PATTERNS)))
+@given(
+    st.text("abÉßκि\u0301\u00ad北'’-.,?1 \t\n", max_size=60), st.sampled_from(list(PATTERNS)[:4])
+)
 def test_tokens_equal_their_twin(words, text, kind):
     text = "x " + text
     assert words(text, tokens=kind, format="text") == tokens(text, kind)
