@@ -8,7 +8,7 @@ import pytest
 import novelties as nv
 from novelties.paper import domains, regimes, semantics
 from novelties.paper.claims import FAIL, PASS, STATED, Claim
-from novelties.paper.crossover import crossover
+from novelties.paper.corpus import crossover
 from novelties.paper.runs import Lab
 
 LAB = Lab(quick=True, seed=1, executor=None)

@@ -238,8 +238,8 @@ def expected_beta(theory: Theory) -> str:
 def caveat(window: Window) -> str:
     return (
         f"β is the slope from {window[0]:,} to {window[1]:,} events, while theory is for endless "
-        "runs. Both estimates of α can be off at this length: on the plain urn the slope tends to "
-        "be too high, and the likelihood's too low where ν is well below ρ."
+        "runs. So is its α: on the plain urn, α by likelihood nears it from below, slowly where ν "
+        "is well below ρ, and α as a slope can be off either way."
     )
 
 

@@ -7,7 +7,7 @@ import inspect
 import math
 import numbers
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from functools import lru_cache
 from itertools import islice
@@ -175,12 +175,14 @@ def _recorded(value: Any) -> Any:
     return re.sub(r" at 0x[0-9a-fA-F]+", "", str(value))
 
 
-@lru_cache
-def arguments_of(kind: Callable[..., Model]) -> dict[str, Any]:
+_signature: Any = lru_cache(inspect.signature)
+
+
+def arguments_of(kind: type[Model]) -> dict[str, Any]:
     """The names that a model's constructor takes, with their defaults or else `REQUIRED`."""
     return {
         name: argument.default
-        for name, argument in inspect.signature(kind).parameters.items()
+        for name, argument in _signature(kind).parameters.items()
         if argument.kind not in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD)
     }
 

@@ -18,7 +18,7 @@ from novelties.events import Events
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
 from novelties.paper import books
 from novelties.paper.claims import Chapter, Claim, renamed
-from novelties.paper.crossover import crossover
+from novelties.paper.corpus import crossover
 from novelties.paper.runs import Lab
 from novelties.results.reading import reading
 from novelties.results.result import Result, figures_of
