@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
 
 from novelties.errors import InputError, one_of
-from novelties.support import memory
+from novelties.support import glimpses, memory
 from novelties.support.columns import Column, as_series, encode, first_meetings, lookup
 from novelties.support.jit import Array
+from novelties.support.selecting import chosen_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SEQUENCES = ("first", "all")
 NO_MOTHER, ABSENT_MOTHER = -1, -2
+_COLUMNS = ("item", "label", "user", "time")
 
 
 class Events:
     """A history: things that happened, in order.
 
     Each argument is a list, a NumPy array, or a pandas or Polars column, with one entry an event.
+
+    A slice or a mask gives a part of the history, such as `events[100:900]` or
+    `events[events.users == 0]`. In a part, codes are numbered afresh and "new" means new within
+    it. A mask follows the order of the events, which is by time.
 
     Args:
         items: What happened: a word, a song, a page. None may be missing.
@@ -87,13 +97,43 @@ class Events:
     def __len__(self) -> int:
         return len(self._items)
 
+    def __getitem__(self, key: Any) -> Events:
+        """The events in a slice, under a mask with one entry an event, or at a list of positions.
+
+        Events with times stay in order of time, so their positions may not run backwards.
+        """
+        return subset(self, chosen_rows(key, len(self), in_order=self._times is not None))
+
+    # A length and an index would make Python, NumPy and pandas take a history for a sequence, and
+    # unpack it where it is meant as one entry of a list, an array or a column.
+    __iter__ = __reversed__ = None
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        whole = np.empty((), object)
+        whole[()] = self
+        return whole
+
     def __repr__(self) -> str:
+        return f"<Events: {self._sizes()}>"
+
+    def _repr_html_(self) -> str:
+        return glimpses.as_html_table(self._sizes(), self._ends())
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        alone = len(printer.stack) <= 1  # inside a list, the table would be in the way
+        printer.text(f"{self!r}\n{glimpses.as_text_table(self._ends())}" if alone else repr(self))
+
+    def _sizes(self) -> str:
         parts = [f"{len(self):,} events", f"{self.distinct:,} distinct"]
         if has_labels(self):
             parts.append(f"{self._labels.distinct:,} labels")
         if self._users is not None:
             parts.append(f"{self._users.distinct:,} users")
-        return f"<Events: {', '.join(parts)}>"
+        return ", ".join(parts)
+
+    def _ends(self) -> list[list[str]]:
+        rows = glimpses.ends_of(len(self))
+        return glimpses.cells(rows, _rows_by_name(self, rows).select(held_columns(self)))
 
     @property
     def distinct(self) -> int:
@@ -128,9 +168,56 @@ class Events:
         """
         return None if self._mothers is None else _read_only(self._mothers)
 
+    @property
+    def item_names(self) -> Array:
+        """The name of each item, by code: `item_names[items]` spells the history out."""
+        return self._items.name_array
+
+    @property
+    def label_names(self) -> Array:
+        """The name of each label, by code. The code -1 has none, so mask it before indexing."""
+        return self._labels.name_array
+
+    @property
+    def user_names(self) -> Array | None:
+        """The name of each user, by code. The code -1 has none. None without users."""
+        return None if self._users is None else self._users.name_array
+
     def to_polars(self) -> pl.DataFrame:
         """The columns item, label, user and time, by name. One that is absent is all null."""
         return named_rows(self, 0, len(self))
+
+    def to_pandas(self) -> pd.DataFrame:
+        """The table of `to_polars` as a pandas frame. It needs pandas, but not PyArrow."""
+        try:
+            import pandas as pd
+        except ImportError:
+            raise ImportError("to_pandas needs pandas. Install it, or use to_polars.") from None
+
+        def named(column: Column | None) -> Any:
+            if column is None:
+                return np.full(len(self), None)
+            names: Any = column.name_array
+            if names.dtype.kind in "iub" and column.codes.min(initial=0) < 0:
+                names = pd.array(names)  # NumPy's whole numbers would become floats beside a null
+            return pd.api.extensions.take(names, column.codes, allow_fill=True)
+
+        times = np.full(len(self), "NaT", "M8[us]") if self._times is None else self._times
+        columns = {"item": self._items, "label": self._labels, "user": self._users}
+        return pd.DataFrame({role: named(c) for role, c in columns.items()} | {"time": times})
+
+    def novelties(self) -> pl.DataFrame:
+        """One row a distinct item, in order of discovery.
+
+        The columns are the `position` (from 0) of its first event, that event's `item`, `label`,
+        `user` and `time`, and the `count` of its events in the whole history.
+        """
+        births = self._items.births()
+        return _rows_by_name(self, births).select(
+            pl.Series("position", births, pl.Int64),
+            pl.all(),
+            pl.Series("count", self._items.counts(), pl.Int64),
+        )
 
     def first_per_user(self) -> Events:
         """The paper's S_unique: each user's first meeting with each item.
@@ -179,17 +266,47 @@ def has_labels(events: Events) -> bool:
     return events._labels is not events._items
 
 
-def require_events(events: object) -> None:
-    """Catch a list or a path given to a measure, which would fail obscurely further in."""
-    if not isinstance(events, Events):
-        raise TypeError(
-            f"Expected Events, not {type(events).__name__}. "
-            "Wrap a list in novelties.Events, or read a path with novelties.read."
+def held_columns(events: Events) -> list[str]:
+    """The columns of `to_polars` that say something."""
+    held = (True, has_labels(events), events._users is not None, events._times is not None)
+    return [role for role, is_held in zip(_COLUMNS, held, strict=True) if is_held]
+
+
+def dates_of(events: Events) -> Array | None:
+    """The times, if they are dates and not plain numbers."""
+    return events._times if events._times is not None and events._times.dtype.kind == "M" else None
+
+
+def require_dates(events: Events, option: str) -> Array:
+    """The dates of a history, without which `option` means nothing."""
+    if (dates := dates_of(events)) is None:
+        found = "no times" if events._times is None else "plain numbers for times"
+        raise InputError(
+            f"{option} needs dates, but this history has {found}. "
+            f"Leave {option} out, or name a column of dates with --time."
         )
+    return dates
 
 
-def subset(events: Events, rows: Array) -> Events:
-    """The events at `rows` (ascending positions, or a mask), with their codes numbered afresh."""
+def require_events(events: object) -> None:
+    """Catch a frame, a path or a list given to a verb, and say what to call first."""
+    if isinstance(events, Events):
+        return
+    if isinstance(events, str | os.PathLike):
+        remedy = f"Read the path first, with novelties.read({os.fspath(events)[:200]!r})."
+    elif any(hasattr(type(events), sign) for sign in ("columns", "column_names")):
+        remedy = "Read the frame first, with novelties.read(frame)."
+    elif hasattr(type(events), "read"):
+        remedy = "Read the file first, with novelties.read(file)."
+    elif isinstance(events, _ByUser):
+        remedy = "Pick one user by name, or give them all to novelties.compare."
+    else:
+        remedy = "Wrap a list or a column in novelties.Events, or read paths with novelties.read."
+    raise TypeError(f"Expected Events, not {type(events).__name__}. {remedy}")
+
+
+def subset(events: Events, rows: Array | slice) -> Events:
+    """The events at `rows` (positions, a mask or a slice), with their codes numbered afresh."""
     items, old_items = events._items.select(rows)
     labels, old_labels = events._labels.select(rows) if has_labels(events) else (None, old_items)
     mothers = None
@@ -218,22 +335,21 @@ def clustering_sequence(events: Events, sequence: str | None) -> tuple[Events, s
 
 def named_rows(events: Events, start: int, stop: int) -> pl.DataFrame:
     """A stretch of `to_polars`."""
+    return _rows_by_name(events, slice(start, stop))
+
+
+def _rows_by_name(events: Events, rows: Array | slice) -> pl.DataFrame:
+    items = events._items.named(events._items.codes[rows])
 
     def absent(dtype: pl.DataType) -> pl.Series:
-        return pl.repeat(None, stop - start, dtype=dtype, eager=True)
+        return pl.repeat(None, len(items), dtype=dtype, eager=True)
 
     def named(column: Column | None) -> pl.Series:
-        return absent(pl.String()) if column is None else column.named(column.codes[start:stop])
+        return absent(pl.String()) if column is None else column.named(column.codes[rows])
 
-    times = events._times
-    return pl.DataFrame(
-        {
-            "item": named(events._items),
-            "label": named(events._labels),
-            "user": named(events._users),
-            "time": absent(pl.Datetime("us")) if times is None else times[start:stop],
-        }
-    )
+    times = absent(pl.Datetime("us")) if events._times is None else events._times[rows]
+    columns = (items, named(events._labels), named(events._users), times)
+    return pl.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
 
 
 class _ByUser(Mapping[Any, Events]):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,13 +42,20 @@ class Column:
         """Every name, in the order of the codes."""
         return pl.int_range(self.distinct, eager=True) if self.names is None else self.names
 
-    def take(self, rows: Array) -> Column:
-        """These rows (positions or a mask), numbered afresh."""
+    @cached_property
+    def name_array(self) -> Array:
+        """The vocabulary as a read-only array, which is kept since callers index it in loops."""
+        names = self.vocabulary().to_numpy().view()
+        names.flags.writeable = False
+        return names
+
+    def take(self, rows: Array | slice) -> Column:
+        """These rows (positions, a mask or a slice), numbered afresh."""
         return self.select(rows)[0]
 
-    def select(self, rows: Array) -> tuple[Column, Array]:
+    def select(self, rows: Array | slice) -> tuple[Column, Array]:
         """Like `take`, and also the old code of each new one."""
-        codes = self.codes[rows]
+        codes = self.codes[rows].copy() if isinstance(rows, slice) else self.codes[rows]
         old = renumber(codes, self.distinct)
         return Column(codes, len(old), self.named(old)), old
 
@@ -152,7 +160,7 @@ def renumber(codes: Array, bound: int) -> Array:
 
 def as_series(values: Any, role: str) -> pl.Series:
     """A list, NumPy array, or pandas or Polars column as a series in which NaN is null."""
-    if isinstance(values, str | bytes | dict | set | frozenset) or not hasattr(values, "__iter__"):
+    if isinstance(values, str | bytes | dict | set | frozenset) or not isinstance(values, Iterable):
         raise InputError(
             f"{role} must be a list, an array or a column, not a {type(values).__name__}. "
             "To read a file, use novelties.read."
