@@ -1,5 +1,5 @@
 """Figures as plain data, drawn with Matplotlib, which is imported only when one is drawn."""
 
-from novelties.plots.charts import Chart, Figure, Series, Strips, log_spaced
+from novelties.plots.charts import Bars, Chart, Figure, Series, Strips, log_spaced
 
-__all__ = ["Chart", "Figure", "Series", "Strips", "log_spaced"]
+__all__ = ["Bars", "Chart", "Figure", "Series", "Strips", "log_spaced"]

@@ -90,7 +90,31 @@ class Strips:
         )
 
 
-Figure = Chart | Strips
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """A bar between each two neighbouring `edges`, which are numbers or dates.
+
+    `highlight` is the place of a bar to set apart, and `mark` a named x to draw a line at.
+    """
+
+    name: str
+    title: str
+    caption: str
+    edges: Array
+    heights: Array
+    _: KW_ONLY
+    x_label: str
+    y_label: str
+    highlight: int | None = None
+    mark: tuple[str, float] | None = None
+
+    def table(self) -> pl.DataFrame:
+        """The numbers drawn, one row a bar."""
+        edges = self.edges.astype("M8[ms]") if self.edges.dtype == "M8[s]" else self.edges
+        return pl.DataFrame({"start": edges[:-1], "end": edges[1:], "count": self.heights})
+
+
+Figure = Chart | Strips | Bars
 
 
 def log_spaced(last: int, per_decade: int = 20) -> Array:

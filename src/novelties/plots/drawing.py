@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from datetime import UTC
 from typing import Any
 
 import numpy as np
-from matplotlib import ticker
+from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from novelties.plots.charts import Chart, Figure, Series, Strips
+from novelties.plots.charts import Bars, Chart, Figure, Series, Strips
 from novelties.plots.lettering import lettering
 from novelties.support.jit import Array
 
@@ -26,6 +27,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "diamonds": {"linestyle": "none", "marker": "D", "markersize": 4, "markeredgewidth": 0},
     "marked": {"linewidth": 1.0, "marker": "o", "markersize": 3, "markeredgewidth": 0},
 }
+_MOST_PARTED_BARS = 60  # beyond that, the lines between bars would hide them
+_DRAWN_DATES = np.array(["0001-01-02", "9999-12-30"], "M8[D]")  # all that Matplotlib can label
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -33,6 +36,8 @@ def draw(figure: Figure, ax: Axes, *, embedded: bool = True) -> None:
     """Draw without a title, which a page or a paper sets in its own type."""
     if isinstance(figure, Strips):
         _draw_strips(figure, ax, embedded)
+    elif isinstance(figure, Bars):
+        _draw_bars(figure, ax)
     else:
         _draw_chart(figure, ax, embedded)
 
@@ -117,6 +122,37 @@ def _power(value: float) -> str:
     factor = f"{value / 10.0**exponent:.3g}"
     power = "10" + str(exponent).translate(_SUPERSCRIPT)
     return power if factor == "1" else f"{factor}×{power}"
+
+
+def _draw_bars(bars: Bars, ax: Axes) -> None:
+    dated = bars.edges.dtype.kind == "M"
+    edges = bars.edges.clip(*_DRAWN_DATES) if dated else bars.edges
+    corners, tops = np.repeat(edges, 2)[1:-1], np.repeat(bars.heights, 2)
+    # One outline for all bars keeps an SVG small. Its stroke shows a bar thinner than a pixel.
+    ax.fill_between(corners, tops, color=PALETTE[2], linewidth=0.2)
+    if bars.highlight is not None:
+        own = slice(2 * bars.highlight, 2 * bars.highlight + 2)
+        ax.fill_between(corners[own], tops[own], color=PALETTE[1], linewidth=0.6)
+    if len(bars.heights) <= _MOST_PARTED_BARS:
+        taller = np.maximum(bars.heights[1:], bars.heights[:-1])
+        ax.vlines(edges[1:-1], 0, taller, color="white", linewidth=0.7)
+    ax.set(xlim=edges[[0, -1]], ylim=(0, 1.05 * max(bars.heights.max(), 1)))
+    if bars.mark is not None:
+        line = ax.axvline(bars.mark[1], color=PALETTE[1], **_STYLES["dashed"])
+        ax.set_ylim(top=1.15 * ax.get_ylim()[1])
+        ax.legend([line], [bars.mark[0]], frameon=False, fontsize="small")
+    ax.yaxis.set_major_locator(ticker.MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    _label_axis(ax.yaxis, bars.y_label, log=False)
+    _label_axis(ax.xaxis, bars.x_label, log=False)
+    if dated:
+        _calendar_axis(ax.xaxis)
+
+
+def _calendar_axis(axis: Axis) -> None:
+    calendar: Any = dates  # which has no annotations
+    locator = calendar.AutoDateLocator(UTC, minticks=3, maxticks=8)
+    axis.set_major_locator(locator)
+    axis.set_major_formatter(calendar.ConciseDateFormatter(locator, UTC))
 
 
 def _draw_strips(strips: Strips, ax: Axes, embedded: bool) -> None:

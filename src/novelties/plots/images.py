@@ -12,7 +12,7 @@ from typing import Any
 import matplotlib
 from matplotlib import figure as canvas
 
-from novelties.plots.charts import Figure, Strips
+from novelties.plots.charts import Bars, Figure, Strips
 from novelties.plots.drawing import LEGEND_BELOW_FROM, draw
 from novelties.plots.lettering import BASE_FONT
 
@@ -83,5 +83,7 @@ def inline_svg(figure: Figure) -> str:
 def _height(figure: Figure) -> float:
     if isinstance(figure, Strips):
         return 0.55 + 0.24 * len(figure.names)
+    if isinstance(figure, Bars):
+        return 2.6
     entries = sum(bool(series.label) for series in figure.series)
     return 2.6 + (0.135 * ((entries + 1) // 2) if entries >= LEGEND_BELOW_FROM else 0)
