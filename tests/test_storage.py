@@ -1,4 +1,8 @@
+import base64
+import io
 import json
+import zlib
+from contextlib import suppress
 from pathlib import Path
 
 import polars as pl
@@ -7,6 +11,8 @@ import pytest
 import novelties as nv
 from novelties import storage
 from novelties.support import files
+
+SAMPLES = Path(__file__).parent / "samples"
 
 
 def history():
@@ -30,8 +36,58 @@ def test_parquet_keeps_everything(tmp_path):
     assert pl.read_parquet(tmp_path / "events.parquet").columns == list(storage.COLUMNS)
 
 
-def test_a_file_of_format_version_1_opens():
-    assert_whole(nv.read(Path(__file__).parent / "samples/saved-version-1.parquet"))
+@pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))
+def test_a_file_of_each_format_version_opens(version):
+    path = SAMPLES / f"saved-version-{version}.parquet"
+    assert storage.read_header(path)["version"] == version
+    assert_whole(nv.read(path))
+
+
+def test_every_flipped_bit_is_noticed(tmp_path):
+    nv.save(history(), tmp_path / "e.parquet")
+    sound = (tmp_path / "e.parquet").read_bytes()
+    disowned = set()
+    for bit in range(8 * len(sound)):
+        damaged = bytearray(sound)
+        damaged[bit // 8] ^= 1 << bit % 8
+        with suppress(nv.InputError):
+            if (header := storage.read_header(io.BytesIO(damaged))) is not None:
+                storage.load(io.BytesIO(damaged), header)
+                pytest.fail(f"bit {bit} went unnoticed")
+            disowned.add(bytes(damaged))
+    # Only a shorter length of the footer hides the description, and then no reader takes the file.
+    assert all(damaged[:-8] == sound[:-8] for damaged in disowned)
+    for damaged in disowned:
+        with pytest.raises(nv.InputError):
+            nv.read(io.BytesIO(damaged))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"events": "4"},
+        {"events": 10**15},
+        {"columns": ["label"]},
+        {"columns": [["item"]]},
+        {"codes": ["item"]},
+        {"sequence": "last"},
+        {"origin": []},
+        {"origin": {"warnings": [1]}},
+        {"origin": {"details": 1}},
+        {"mothers": "?"},
+        {"mothers": "AAAA"},
+        {"mothers": base64.b64encode(zlib.compress(bytes(4))).decode()},
+        {"mothers": base64.b64encode(zlib.compress(bytes(range(8)))).decode()},
+        {"version": None},
+    ],
+    ids=str,
+)
+def test_damaged_metadata_of_version_1_gets_a_message(change, tmp_path):
+    old = SAMPLES / "saved-version-1.parquet"
+    header = json.dumps(storage.read_header(old) | change)
+    pl.read_parquet(old).write_parquet(tmp_path / "e", metadata={"novelties": header})
+    with pytest.raises(nv.InputError, match="damaged"):
+        nv.read(tmp_path / "e")
 
 
 def rewritten(path, rows=lambda table: table, **changes):

@@ -1,4 +1,9 @@
-"""Events to and from Parquet, and to CSV."""
+"""Events to and from Parquet, and to CSV.
+
+A Parquet file holds a description of the events under the key "novelties". From version 2, its
+checksum is a CRC-32 of the whole file, taken while its own eight digits are zeros. In version 1 it
+covers only the codes of the items and labels.
+"""
 
 from __future__ import annotations
 
@@ -6,9 +11,10 @@ import base64
 import io
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import polars as pl
@@ -16,6 +22,8 @@ from polars.io.plugins import register_io_source
 
 from novelties.errors import InputError
 from novelties.events import (
+    ABSENT_MOTHER,
+    SEQUENCES,
     Events,
     assemble,
     has_labels,
@@ -26,36 +34,51 @@ from novelties.events import (
     user_column,
 )
 from novelties.progress import slices
-from novelties.support import memory
+from novelties.support import memory, panics, signatures
 from novelties.support.columns import Column, concatenate, encode
-from novelties.support.files import PathLike, check_writable, whole_or_nothing
-from novelties.support.spreadsheets import escape_formulas
+from novelties.support.files import PathLike, as_text, check_writable, whole_or_nothing
+from novelties.support.spreadsheets import escape_formulas, failing_as_the_system
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 COLUMNS = ("item", "label", "user", "time")
 _KEY = "novelties"
-_HEADER = ("version", "events", "columns", "codes", "sequence", "origin", "checksum", "mothers")
+_HEADER: dict[str, Any] = {
+    "version": int,
+    "events": int,
+    "columns": list,
+    "codes": list,
+    "sequence": str,
+    "origin": dict,
+    "checksum": int | str,
+    "mothers": str | None,
+}
+_ORIGIN = {"warnings": list, "model": str, "kind": str, "seed": int} | dict.fromkeys(
+    ("parameters", "details", "columns", "source", "ensemble"), dict
+)
+_SEAL, _UNSEALED = "novelties-crc32:", "00000000"
 _ROWS_AT_ONCE = 1 << 22
+_BYTES_AT_ONCE = 1 << 22
 
 
 def save(events: Events, path: PathLike) -> None:
     """Write events as Parquet or CSV, by the path's ending, whole or not at all.
 
     Parquet keeps everything. CSV keeps the four columns, and loses the mothers, the default
-    sequence and the origin.
+    sequence and the origin. An existing file is replaced only if novelties wrote it, and never if
+    the events were read from it.
     """
     require_events(events)
-    write = _write_csv if check_target(path) == ".csv" else _write_parquet
-    check_writable(path, inputs=[file["name"] for file in events.origin.get("files", [])])
-    with whole_or_nothing(path) as scratch:
-        write(events, scratch)
+    suffix = check_target(path, [file["name"] for file in events.origin.get("files", [])])
+    with whole_or_nothing(path) as scratch, scratch.open("wb+") as file:
+        (_write_csv if suffix == ".csv" else _write_parquet)(events, file)
 
 
-def check_target(path: PathLike) -> str:
-    """The ending of a path that events can be saved to."""
+def check_target(path: PathLike, inputs: Iterable[str] = ()) -> str:
+    """The ending of a path that a table can be saved to. Any other path is refused."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".parquet", ".csv"):
         raise InputError(f"Cannot tell how to write {path}. End its name in .parquet or .csv.")
+    check_writable(path, inputs=inputs, kind=suffix[1:])
     return suffix
 
 
@@ -74,17 +97,29 @@ def lost_in_csv(events: Events) -> str:
 
 
 def read_header(file: Path | io.BytesIO) -> dict[str, Any] | None:
-    """What `save` stored beside the columns, or None for a Parquet file from elsewhere."""
-    text = pl.read_parquet_metadata(_rewound(file)).get(_KEY)
-    if text is None:
+    """What `save` stored beside the columns, or None for a Parquet file from elsewhere.
+
+    It is found without Polars, which damaged metadata can bring down.
+    """
+    with _opened(file) as stream:
+        footer = signatures.footer(stream)
+    if footer is None:
+        raise InputError("It is cut off or damaged. Fetch or make it again.")
+    found = list(signatures.DESCRIPTION.finditer(footer))
+    if not found and _SEAL.encode() not in footer:
         return None
     try:
-        header = json.loads(text)
+        length = sum((byte & 127) << 7 * place for place, byte in enumerate(found[-1]["length"]))
+        header = json.loads(footer[found[-1].end() :][:length])
         newer = header["version"] > FORMAT_VERSION
         if not newer:
             header = {key: header[key] for key in _HEADER}
-    except (ValueError, KeyError, TypeError):
-        raise InputError("Its description of the events is damaged. Save them again.") from None
+            _check_types(header)
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise InputError(
+            "Its description of the events is damaged. Save them again, or read its columns "
+            "alone with --format table."
+        ) from None
     if newer:
         raise InputError(
             f"It has format version {header['version']}, and this release of novelties reads up "
@@ -95,17 +130,35 @@ def read_header(file: Path | io.BytesIO) -> dict[str, Any] | None:
 
 def load(file: Path | io.BytesIO, header: dict[str, Any]) -> Events:
     """The events that `save` wrote to a Parquet file with this header."""
+    if header["version"] > 1:
+        with _opened(file) as stream:
+            if _seal_of(stream)[1] != header["checksum"]:
+                raise _changed()
+        return _events(file, header)
+    try:
+        with panics.silenced():
+            events = _events(file, header)
+    except InputError:
+        raise
+    except (ValueError, TypeError, zlib.error):
+        raise _changed() from None
+    if not _is_sound(events, header["checksum"]):
+        raise _changed()
+    return events
+
+
+def _events(file: Path | io.BytesIO, header: dict[str, Any]) -> Events:
     size = header["events"]
     roles = header["columns"]
-    memory.require(8 * size * len(roles), f"Loading {size:,} events", "Use a larger machine.")
-    changed = InputError(
-        "Its rows have changed since novelties saved it, so the rest of what it stores no longer "
-        "applies. Read it as a plain table with --format table."
-    )
-    table = pl.scan_parquet(_rewound(file), glob=False)
+    if isinstance(file, Path) and as_text(str(file)) != str(file):  # which Polars cannot open
+        file = io.BytesIO(file.read_bytes())
+    if isinstance(file, io.BytesIO):
+        file.seek(0)
+    table = pl.scan_parquet(file, glob=False, hive_partitioning=False)
     present = table.collect_schema().names()
     if not set(roles) <= set(present) or table.select(pl.len()).collect().item() != size:
-        raise changed
+        raise _changed()
+    memory.require(8 * size * len(roles), f"Loading {size:,} events", "Use a larger machine.")
 
     def column(role: str) -> Column | None:
         if role not in roles:
@@ -125,11 +178,15 @@ def load(file: Path | io.BytesIO, header: dict[str, Any]) -> Events:
     assert items is not None
     mothers = None
     if header["mothers"] is not None:
-        mothers = np.frombuffer(zlib.decompress(base64.b64decode(header["mothers"])), "<i4").copy()
+        unpacker = zlib.decompressobj()
+        packed = base64.b64decode(header["mothers"], validate=True)
+        mothers = np.frombuffer(unpacker.decompress(packed, 4 * size + 4), "<i4").copy()
+        if not unpacker.eof:
+            raise _changed()
     times = None
     if "time" in roles:
         times = table.select("time").collect().to_series().to_numpy()
-    events = assemble(
+    return assemble(
         items,
         labels=column("label"),
         users=column("user"),
@@ -138,12 +195,9 @@ def load(file: Path | io.BytesIO, header: dict[str, Any]) -> Events:
         sequence=header["sequence"],
         origin=header["origin"],
     )
-    if _checksum(events) != header["checksum"]:
-        raise changed
-    return events
 
 
-def _write_parquet(events: Events, path: Path) -> None:
+def _write_parquet(events: Events, file: IO[bytes]) -> None:
     present = (True, has_labels(events), events.users is not None, events.times is not None)
     coded = {"item": item_column(events), "label": label_column(events)}
     mothers = None
@@ -157,19 +211,23 @@ def _write_parquet(events: Events, path: Path) -> None:
         "codes": [role for role, column in coded.items() if column.names is None],
         "sequence": events.sequence,
         "origin": events.origin,
-        "checksum": _checksum(events),
         "mothers": mothers,
+        "checksum": _SEAL + _UNSEALED,
     }
     stretches = _stretches(events)
     schema = named_rows(events, 0, 0).schema
     rows = register_io_source(lambda *_: stretches, schema=schema)
-    rows.sink_parquet(path, compression_level=1, metadata={_KEY: json.dumps(header)})
+    with failing_as_the_system():
+        rows.sink_parquet(file, compression_level=1, metadata={_KEY: json.dumps(header)})
+    place, seal = _seal_of(file)
+    file.seek(place)
+    file.write(seal.encode())
 
 
-def _write_csv(events: Events, path: Path) -> None:
-    with path.open("wb") as file:
-        file.write(",".join(COLUMNS).encode() + b"\n")
-        for rows in _stretches(events):
+def _write_csv(events: Events, file: IO[bytes]) -> None:
+    file.write(",".join(COLUMNS).encode() + b"\n")
+    for rows in _stretches(events):
+        with failing_as_the_system():
             escape_formulas(rows).write_csv(
                 file, include_header=False, datetime_format="%Y-%m-%dT%H:%M:%S%.fZ"
             )
@@ -180,13 +238,56 @@ def _stretches(events: Events) -> Iterator[pl.DataFrame]:
         yield named_rows(events, start, stop)
 
 
-def _checksum(events: Events) -> int:
-    """Mothers are stored by code, so they hold only while the rows give the same codes."""
-    checksum = zlib.crc32(item_column(events).codes.astype("<i4", copy=False).data)
-    return zlib.crc32(events.labels.astype("<i4", copy=False).data, checksum)
+def _seal_of(file: IO[bytes]) -> tuple[int, str]:
+    """Where a file's checksum stands, and what it should be."""
+    footer = signatures.footer(file) or b""
+    if (inside := footer.rfind(_SEAL.encode())) < 0:
+        raise _changed()
+    place = file.seek(0, io.SEEK_END) - 8 - len(footer) + inside
+    file.seek(0)
+    checksum = 0
+    for start, stop in slices(place + len(_SEAL), size=_BYTES_AT_ONCE):
+        checksum = zlib.crc32(file.read(stop - start), checksum)
+    rest = _UNSEALED.encode() + file.read()[len(_UNSEALED) :]
+    return place, f"{_SEAL}{zlib.crc32(rest, checksum):08x}"
 
 
-def _rewound(file: Path | io.BytesIO) -> Path | io.BytesIO:
-    if isinstance(file, io.BytesIO):
-        file.seek(0)
-    return file
+def _is_sound(events: Events, checksum: object) -> bool:
+    """All that can be checked in a file of version 1."""
+    found = zlib.crc32(item_column(events).codes.astype("<i4", copy=False).data)
+    if zlib.crc32(events.labels.astype("<i4", copy=False).data, found) != checksum:
+        return False
+    times, mothers = events.times, events.mothers
+    if times is not None and not (times.dtype.kind in "Mif" and (times[1:] >= times[:-1]).all()):
+        return False
+    return mothers is None or (
+        len(mothers) == label_column(events).distinct
+        and bool(((mothers >= ABSENT_MOTHER) & (mothers < events.distinct)).all())
+    )
+
+
+def _check_types(header: dict[str, Any]) -> None:
+    # The checksum of a later version vouches for the origin, in which a user may put anything.
+    origin = header["origin"] if header["version"] == 1 else {}
+    sound = (
+        all(isinstance(header[key], kind) for key, kind in _HEADER.items())
+        and all(isinstance(origin[key], kind) for key, kind in _ORIGIN.items() if key in origin)
+        and all(isinstance(warning, str) for warning in origin.get("warnings", ()))
+        and header["version"] >= 1
+        and {"item"} <= set(header["columns"]) <= set(COLUMNS)
+        and set(header["codes"]) <= set(COLUMNS[:2])
+        and header["sequence"] in SEQUENCES
+    )
+    if not sound:
+        raise TypeError
+
+
+def _changed() -> InputError:
+    return InputError(
+        "It is damaged, or its rows have changed since novelties saved it. Fetch or make it "
+        "again. If you rewrote it yourself, read it as a plain table with --format table."
+    )
+
+
+def _opened(file: Path | io.BytesIO) -> AbstractContextManager[IO[bytes]]:
+    return file.open("rb") if isinstance(file, Path) else nullcontext(file)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +10,10 @@ from typer import Option
 
 from novelties.cli import terminal
 from novelties.cli.flags import Paths, Scheduler, Seed
-from novelties.cli.reading_flags import Reading, input_files
+from novelties.cli.reading_flags import Reading
+from novelties.errors import whole_number
+
+_LONGEST_STEM = 240  # in bytes, of which a name may have 255
 
 
 def convert(
@@ -29,25 +32,25 @@ def convert(
     hidden folder beside the output, and removes that at the end.
     """
     from novelties import storage
-    from novelties.readers.resuming import SUFFIX
+    from novelties.readers.opening.paths import input_names
+    from novelties.readers.resuming import discard_parts
     from novelties.results import provenance
     from novelties.results.reading import what_was_read
     from novelties.support import files
     from novelties.support.cluster import connect
     from novelties.support.formatting import count
 
-    csv = storage.check_target(output) == ".csv"
-    inputs = input_files(paths)
-    target = files.check_writable(output, inputs=inputs)
-    parts = target.with_name(f".{target.name}.parts")
+    if seed is not None:
+        whole_number("The seed", seed)
+    inputs = input_names(paths)
+    csv = storage.check_target(output, inputs) == ".csv"
+    target = files.check_writable(output)
+    parts = target.with_name(f".{os.fsdecode(os.fsencode(target.name)[:_LONGEST_STEM])}.parts")
     with terminal.progress(), connect(scheduler) as executor:
         events = reading.read(paths, seed, executor, parts if len(inputs) > 1 else None)
         storage.save(events, output)
-    for ending in (SUFFIX, files.UNFINISHED_SUFFIX):
-        for part in parts.glob(f"*{ending}"):
-            part.unlink()
-    with suppress(OSError):  # it is absent, or holds something that is not ours
-        parts.rmdir()
+    if len(inputs) > 1:
+        discard_parts(parts)
 
     run = provenance.describe_run(events, {}, None)
     terminal.show([what_was_read(provenance.describe_input(events), run)])

@@ -27,9 +27,11 @@ def demo(
     from novelties.results.sections import Section
     from novelties.support import files
 
-    files.check_writable(output, folder=True)
+    home = files.check_writable(output, folder=True)
     text, run = output / "python-help.txt", output / "semantic-urn.parquet"
     pages = [text.with_suffix(".html"), run.with_suffix(".html")]
+    for path in (run, *pages):
+        files.check_writable(path, kind=path.suffix[1:])
     with terminal.progress():
         # Several topics quote each other whole, and a repeated passage is no natural repetition.
         passages = (passage for topic in topics.values() for passage in topic.split("\n\n"))
@@ -42,6 +44,6 @@ def demo(
     table = side_by_side({"Python's help": prose, "semantic urn": urn}, "history")
     sentence = "In this model of the paper, each novelty opens up a group of related ones."
     terminal.show([*sections_of(prose), Section("Beside a simulation", [sentence], table)])
-    terminal.say(f"Open the report: {pages[0].resolve()}")
-    terminal.say(f"The simulation's is {pages[1].resolve()}")
+    terminal.say(f"Open the report: {home / pages[0].name}")
+    terminal.say(f"The simulation's is {home / pages[1].name}")
     terminal.say("Next, try a file of your own: novelties analyze FILE --report page.html")

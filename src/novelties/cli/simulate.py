@@ -41,13 +41,12 @@ def simulate(
     from novelties import ensembles, storage
     from novelties.ensembles.ensemble_result import of_one_run
     from novelties.models.base import checked_steps
-    from novelties.support import files
     from novelties.support.cluster import connect
     from novelties.support.formatting import count
 
     kind, given = parameters.given(model, lists=False)
     chosen, length = kind(**given), checked_steps(numeric(steps))
-    shown.check(parameters.inputs)
+    shown.check(parameters.inputs, output)
     if whole_number("runs", runs, least=1) > 1:
         if output is not None and output.suffix.lower() in (".parquet", ".csv"):
             raise InputError(
@@ -61,9 +60,7 @@ def simulate(
     else:
         if scheduler is not None:
             raise InputError("One run cannot be spread. Add --runs, or leave out --scheduler.")
-        csv = output is not None and storage.check_target(output) == ".csv"
-        if output is not None:
-            files.check_writable(output, inputs=parameters.inputs)
+        csv = output is not None and storage.check_target(output, parameters.inputs) == ".csv"
         with terminal.progress():
             events = chosen.simulate(length, seed)
             if output is not None:

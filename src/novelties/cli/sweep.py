@@ -33,25 +33,19 @@ def sweep(
     --eta 0.1,0.3,1 --steps 1e5
     """
     from novelties import ensembles, storage
-    from novelties.support import files
     from novelties.support.cluster import connect
     from novelties.support.formatting import count
-    from novelties.support.spreadsheets import write_csv
+    from novelties.support.spreadsheets import write_csv, write_parquet
 
     kind, grid = parameters.given(model, lists=True)
-    shown.check(parameters.inputs)
-    csv = output is not None and storage.check_target(output) == ".csv"
-    if output is not None:
-        files.check_writable(output, inputs=parameters.inputs)
+    shown.check(parameters.inputs, output)
+    csv = output is not None and storage.check_target(output, parameters.inputs) == ".csv"
     with terminal.progress(), connect(scheduler) as executor:
         result = ensembles.sweep(
             kind, numeric(steps), runs=runs, rng=seed, executor=executor, **grid
         )
-    if output is not None and csv:
-        write_csv(output, result.table)
-    elif output is not None:
-        with files.whole_or_nothing(output) as scratch:
-            result.table.write_parquet(scratch)
+    if output is not None:
+        (write_csv if csv else write_parquet)(output, result.table)
     shown.deliver(result, result.seed)
     if output is not None:
         terminal.say(f"Wrote {count(len(result.table), 'row')} to {output}", aside=shown.json)

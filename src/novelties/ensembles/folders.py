@@ -16,7 +16,8 @@ from novelties.ensembles.plans import Plan
 from novelties.errors import InputError
 from novelties.events import Events
 from novelties.models import Model
-from novelties.support.files import UNFINISHED_SUFFIX
+from novelties.support import signatures
+from novelties.support.files import discard_leftovers, not_ours
 from novelties.support.formatting import count
 
 _NAME = re.compile(r"run-(\d{4}|[1-9]\d{4,})\.parquet")
@@ -44,6 +45,9 @@ def prepare(folder: Path, plan: Plan, runs: int) -> list[str]:
     """
     present = _runs_in(folder)
     foreign = [run for run in present if not _belongs(_header(path_of(folder, run)), plan, run)]
+    for run in foreign:
+        if not _was_a_run(path_of(folder, run), among_runs=len(foreign) < len(present)):
+            raise not_ours(path_of(folder, run))
     if surplus := [run for run in foreign if not 1 <= run <= runs]:
         raise InputError(
             f"{path_of(folder, surplus[0])} was made with other options, and would be left among "
@@ -84,13 +88,28 @@ def finish(folder: Path, plan: Plan, runs: int) -> None:
     for run in range(1, runs + 1):
         if not _belongs(_header(path_of(folder, run)), plan, run):
             raise _unshared(folder)
-    for scratch in folder.glob(f".run-*{UNFINISHED_SUFFIX}"):
-        scratch.unlink(missing_ok=True)
+    discard_leftovers(folder, _NAME.pattern + "$")
 
 
 def _runs_in(folder: Path) -> list[int]:
     names = (_NAME.fullmatch(path.name) for path in folder.glob("run-*.parquet"))
     return sorted(int(name[1]) for name in names if name)
+
+
+def _was_a_run(path: Path, among_runs: bool) -> bool:
+    """Whether a file is a run of any ensemble, or what is left of one.
+
+    A Parquet file that is too damaged to say so counts only beside sound runs of this ensemble.
+    """
+    try:
+        with path.open("rb") as file:
+            start = file.read(len(signatures.PARQUET))
+        try:
+            return "ensemble" in (storage.read_header(path) or {}).get("origin", {})
+        except InputError:
+            return not start or (among_runs and start == signatures.PARQUET)
+    except OSError:
+        return False
 
 
 def _header(path: Path) -> dict[str, Any]:

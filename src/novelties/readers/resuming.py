@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 import zipfile
+import zlib
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,11 +24,13 @@ from novelties.readers.parsing import Parsed, fingerprint, parse_file
 from novelties.readers.parts import Part
 from novelties.support import parallel
 from novelties.support.columns import Column
-from novelties.support.files import check_writable, whole_or_nothing
+from novelties.support.files import check_writable, discard_leftovers, remove, whole_or_nothing
 from novelties.version import __version__
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2  # raise it with any change to what a reader puts in its parts
 SUFFIX = ".part.npz"
+_HASH = "[0-9a-f]{32}"
+_DAMAGE = (OSError, EOFError, ValueError, KeyError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 def parse_resumably(
@@ -36,7 +41,7 @@ def parse_resumably(
     A part's name is a hash of the file's name and content, the options and the version, so one
     made from anything else is never found.
     """
-    check_writable(folder, folder=True)
+    folder = check_writable(folder, folder=True)
     done: dict[File, Parsed] = {}
     if any(folder.glob(f"*{SUFFIX}")):
         prints = parallel.run(fingerprint, files, executor=executor, stage="Checking files")
@@ -54,6 +59,24 @@ def parse_resumably(
         _store(parsed, folder / _name(parsed.fingerprint, options))
         done[file] = parsed
     return [done[file] for file in files]
+
+
+def discard_parts(folder: Path) -> None:
+    """Remove the parts, and the folder too unless it holds something that is not ours."""
+    for path in folder.glob(f"*{SUFFIX}"):
+        if re.fullmatch(_HASH + re.escape(SUFFIX), path.name) and _is_part(path):
+            remove(path)
+    discard_leftovers(folder, _HASH + r"\.part\.")
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def _is_part(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "index.npy" in archive.namelist()
+    except _DAMAGE:
+        return False
 
 
 def _parse(options: Options, file: File) -> tuple[File, Parsed]:
@@ -80,7 +103,8 @@ def _store(parsed: Parsed, path: Path) -> None:
                 arrays[f"{place}.{key}.names"] = np.frombuffer(names, np.uint8)
         parts.append(vars(part) | {"data": sizes})
     index = json.dumps(vars(parsed) | {"parts": parts, "name": path.name}).encode()
-    with whole_or_nothing(path) as scratch, scratch.open("wb") as file:
+    # Nobody else's file has the name of this hash.
+    with whole_or_nothing(path, ours=True) as scratch, scratch.open("wb") as file:
         np.savez(file, index=np.frombuffer(index, np.uint8), **arrays)
 
 
@@ -105,5 +129,5 @@ def _load(path: Path) -> Parsed | None:
                 data = {key: value(f"{place}.{key}", size) for key, size in part["data"].items()}
                 parts.append(Part(**part | {"data": data}))
             return Parsed(**index | {"parts": parts})
-    except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile):
+    except _DAMAGE:
         return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 from pathlib import Path
 
 import polars as pl
@@ -14,6 +15,7 @@ from novelties.readers.opening import decoding
 from novelties.readers.opening.sources import Source, UnrelatedError
 from novelties.readers.options import Options
 from novelties.readers.parts import Part, Reader, summarise
+from novelties.support.files import reason
 
 _FAULTS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 _READING = ("format", "rows", "used", "skipped", "files", "options", "ignored", "subset_of")
@@ -28,8 +30,9 @@ def recognise(source: Source, options: Options) -> bool:
 def is_saved(path: str) -> bool:
     """Whether this path is one file that novelties saved."""
     try:
-        return Path(path).is_file() and _header(Path(path)) is not None
-    except InputError:
+        file = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own raises on an unknown user)
+        return file.is_file() and _header(file) is not None
+    except (OSError, ValueError):
         return False
 
 
@@ -77,8 +80,7 @@ def _header(file: Path | io.BytesIO) -> dict[str, object] | None:
 
 
 def _damaged(error: BaseException) -> InputError:
-    cause = str(error).splitlines()[0]
-    return InputError(f"It is cut off or damaged ({cause}). Fetch or make it again.")
+    return InputError(f"It is cut off or damaged ({reason(error)}). Fetch or make it again.")
 
 
 READER = Reader(("events",), frozenset(), recognise, parse, merge)

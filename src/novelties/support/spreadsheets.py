@@ -1,6 +1,11 @@
-"""CSV in which text stays text when a spreadsheet opens it."""
+"""Writing tables, as CSV in which text stays text when a spreadsheet opens it, or as Parquet."""
 
 from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import polars as pl
 
@@ -12,8 +17,24 @@ _FORMULA = r"('*[=+\-@\t\r])"
 
 
 def write_csv(path: PathLike, table: pl.DataFrame) -> None:
-    with whole_or_nothing(path) as scratch:
-        escape_formulas(table).write_csv(scratch)
+    with whole_or_nothing(path) as scratch, scratch.open("wb") as file, failing_as_the_system():
+        escape_formulas(table).write_csv(file)
+
+
+def write_parquet(path: PathLike, table: pl.DataFrame) -> None:
+    with whole_or_nothing(path) as scratch, scratch.open("wb") as file, failing_as_the_system():
+        table.write_parquet(file)
+
+
+@contextmanager
+def failing_as_the_system() -> Iterator[None]:
+    """Polars wraps a full disk in an error of its own, or in one without a number."""
+    try:
+        yield
+    except (OSError, pl.exceptions.PolarsError) as error:
+        if number := re.search(r"(?:os error|Errno) (\d+)", str(error)):
+            raise OSError(int(number[1]), os.strerror(int(number[1]))) from error
+        raise
 
 
 def escape_formulas(table: pl.DataFrame) -> pl.DataFrame:

@@ -62,13 +62,23 @@ class Meter:
 
 
 class Counted(io.RawIOBase):
-    """A file that tells a meter how much was read from it."""
+    """A file that tells a meter how much was read from it. Text comes out as UTF-8."""
 
-    def __init__(self, file: IO[bytes], meter: Meter, hashing: bool) -> None:
+    def __init__(self, file: IO[Any], meter: Meter, hashing: bool) -> None:
         self._file, self._meter, self._hashing = file, meter, hashing
 
     def read(self, size: int = -1) -> bytes:
-        data = self._file.read(size)
+        try:
+            data = self._file.read(size)
+        except UnicodeError as error:
+            raise InputError(
+                f"It was opened as text, which it is not in that encoding ({error}). "
+                "Open it in binary mode ('rb'), or give its path."
+            ) from None
+        except io.UnsupportedOperation:
+            raise InputError("It is not open for reading. Open it with mode 'rb'.") from None
+        if isinstance(data, str):
+            data = data.encode("utf-8", "backslashreplace")
         self._meter.taken += len(data)
         if self._hashing:
             self._meter.digest.update(data)

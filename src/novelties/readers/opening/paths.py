@@ -5,42 +5,63 @@ from __future__ import annotations
 import glob
 import os
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path, PurePath
+from typing import Any
 
 from novelties.errors import InputError, MissingFileError
-from novelties.support.files import PathLike
+from novelties.support.files import as_text, reason, remember_input
 
 STDIN = "-"
 
 
 @dataclass(frozen=True)
 class File:
-    """`name` is as the user gave it; `path` is absolute, so that a worker finds it too."""
+    """One input.
+
+    Attributes:
+        name: As the user gave it, with any bytes that are no UTF-8 spelt out.
+        path: Absolute, so that a worker finds it too, or `STDIN` for what is open already.
+        named: Whether the user named it, and it was not merely found in a folder or by a pattern.
+        stream: The open file, if one was given in place of a path.
+    """
 
     name: str
     path: str
-    named: bool  # by the user, and not merely found in a folder or by a pattern
+    named: bool
+    stream: Any = field(default=None, compare=False)
 
     @property
     def rereadable(self) -> bool:
-        """False for standard input and pipes."""
-        return self.path != STDIN and Path(self.path).is_file()
+        """False for standard input, pipes and open files."""
+        return self.path != STDIN and os.path.isfile(self.path)  # noqa: PTH113 (never raises)
 
 
-def find_files(paths: PathLike | Iterable[PathLike]) -> list[File]:
-    """Paths in the order given, with each folder and pattern expanded in name order."""
-    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+def find_files(paths: Any) -> list[File]:
+    """Paths or open files in the order given, with each folder and pattern expanded in name order.
+
+    Each is remembered under its name, so that no result made from it is written over it.
+    """
+    several = isinstance(paths, Iterable) and not isinstance(paths, str | bytes | os.PathLike)
+    given = list(paths) if several and not hasattr(paths, "read") else [paths]
     if not given:
         raise InputError("No path was given. Name a file, a folder or a pattern.")
-    files = [file for path in given for file in _expand(os.fspath(path))]
+    files = [file for one in given for file in _files_of(one)]
     seen = set()
     for file in files:
-        if (real := os.path.realpath(file.path)) in seen:
+        place = os.path.realpath(file.path) if file.stream is None else id(file.stream)
+        if place in seen:
             raise InputError(f"{file.name} is among the inputs twice. Give each file once.")
-        seen.add(real)
+        seen.add(place)
+        remember_input(file.name, file.path if file.stream is None else file.stream)
     return files
+
+
+def input_names(paths: Sequence[str]) -> list[str]:
+    """The names by which `check_writable` knows the files that these paths lead to."""
+    return [file.name for file in find_files(paths)] if paths else []
 
 
 def name_order(name: str) -> tuple[list[str | int], str]:
@@ -52,28 +73,52 @@ def name_order(name: str) -> tuple[list[str | int], str]:
 def is_hidden(name: str) -> bool:
     """Whether a path inside a folder or archive is the operating system's and not the user's."""
     return any(
-        (part.startswith(".") and part != "..") or part in ("__MACOSX", "Thumbs.db", "desktop.ini")
-        for part in PurePath(name).parts
+        (part.startswith(".") and part not in (".", ".."))
+        or part in ("__MACOSX", "Thumbs.db", "desktop.ini")
+        for part in re.split(r"[/\\]", name)
     )
 
 
+def _files_of(given: Any) -> list[File]:
+    if isinstance(given, str | bytes | os.PathLike):
+        if (name := os.fsdecode(given)) != STDIN:
+            return _expand(name)
+        stream = getattr(sys.stdin, "buffer", sys.stdin)
+        if stream is None or stream.closed:
+            raise InputError("Standard input is closed. Pipe something in, or give a path.")
+        return [File("standard input", STDIN, True, stream)]
+    if not hasattr(given, "read"):
+        raise InputError(
+            f"Expected a path or an open file, not {type(given).__name__}. "
+            "For data in memory, use novelties.Events."
+        )
+    if getattr(given, "closed", False):
+        raise InputError("The file is closed. Pass it while it is open, or give its path.")
+    own = getattr(given, "name", None)
+    name = os.fspath(own) if own and isinstance(own, str | PurePath) else "the open file"
+    return [File(as_text(name), STDIN, True, given)]
+
+
 def _expand(name: str) -> list[File]:
-    if name == STDIN:
-        return [File("standard input", STDIN, named=True)]
-    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's own raises on an unknown user)
-    if name and os.path.lexists(path) and not path.is_dir():
-        return [File(name, str(path.absolute()), named=True)]
-    if name and path.is_dir():
-        found = list(_walk(path))
-        if not found:
-            raise InputError(f"The folder {name} holds no files. Check the path.")
-    else:
-        matches = map(Path, glob.glob(str(path), recursive=True) if name else ())  # noqa: PTH207
-        found = list({file for match in matches for file in _walk(match)})
-        if not found:
-            raise MissingFileError(f"There is no file or folder {name}. Check the path.")
-    found.sort(key=lambda file: name_order(str(file)))
-    return [File(str(file), str(file.absolute()), named=False) for file in found]
+    try:
+        path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's raises on an unknown user)
+        if name and os.path.lexists(path) and not path.is_dir():
+            return [File(as_text(name), str(path.absolute()), named=True)]
+        if name and os.path.lexists(path):
+            found = list(_walk(path))
+            if not found:
+                raise InputError(f"The folder {name} holds no files. Check the path.")
+        else:
+            matches = map(Path, glob.glob(str(path), recursive=True) if name else ())  # noqa: PTH207
+            found = list({file for match in matches for file in _walk(match)})
+            if not found:
+                raise MissingFileError(f"There is no file or folder {name}. Check the path.")
+        found.sort(key=lambda file: name_order(str(file)))
+        return [File(as_text(str(file)), str(file.absolute()), named=False) for file in found]
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {name}: {reason(error)}. Check the path.") from None
 
 
 def _walk(path: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import gzip
 import io
+import os
 import re
-import sys
 from collections.abc import Generator, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from novelties.readers.opening.archives import (
     zip_members,
 )
 from novelties.readers.opening.metering import DEEPEST, Counted, Meter
-from novelties.readers.opening.paths import STDIN, File, is_hidden
+from novelties.readers.opening.paths import File, is_hidden
 from novelties.readers.opening.streams import (
     BLOCK,
     HEAD,
@@ -34,10 +34,12 @@ from novelties.readers.opening.streams import (
     peek,
     refusing_damage,
 )
+from novelties.support.files import as_text, reason
 
 _GZIP, _SEVEN_ZIP, _ZIP = b"\x1f\x8b", b"7z\xbc\xaf\x27\x1c", (b"PK\x03\x04", b"PK\x05\x06")
 _PACKED_NAME = re.compile(r"(?i)\.(gz|bz2|xz|zstd?|zip|7z|tar|tgz)$")
 _LONGEST_SIGN = 10
+_DOCUMENT_PARTS = {"[Content_Types].xml", "mimetype", "META-INF/container.xml"}
 
 
 class UnrelatedError(InputError):
@@ -94,27 +96,30 @@ def without_compression(name: str) -> str:
 def open_sources(file: File, meter: Meter) -> Generator[Source, None, None]:
     """The files inside `file`. Finish with each one before asking for the next."""
     try:
-        opened = nullcontext(sys.stdin.buffer) if file.path == STDIN else Path(file.path).open("rb")  # noqa: SIM115
+        opened = Path(file.path).open("rb") if file.stream is None else nullcontext(file.stream)  # noqa: SIM115
     except OSError as error:
-        raise InputError(f"It cannot be opened: {error.strerror}.") from None
+        raise InputError(f"It cannot be opened: {reason(error)}.") from None
     with opened as raw, refusing_damage():
-        path = Path(file.path) if file.rereadable else None
-        meter.size = path.stat().st_size if path else None
-        counted = Counted(raw, meter, hashing=path is None)
-        on_disk = (path, counted) if path else None
+        meter.size = os.fstat(raw.fileno()).st_size if file.rereadable else None
+        counted = Counted(raw, meter, hashing=not file.rereadable)
+        # The libraries that read by path take only one that is Unicode.
+        path = Path(file.path) if as_text(file.path) == file.path else None
+        on_disk = (path, counted) if file.rereadable else None
 
         def read() -> bytes:
             """Small reads of packed data keep its measured expansion close to the true one."""
             return counted.read(BLOCK if meter.taken and 1 not in meter.unpacked else HEAD)
 
-        yield from _unpack(file.name, iter(read, b""), meter, on_disk)
+        # What `gzip.open` gives is unpacked already, whatever its name.
+        opened_by_user = file.stream is not None
+        yield from _unpack(file.name, iter(read, b""), meter, on_disk, decompressed=opened_by_user)
 
 
 def _unpack(
     name: str,
     blocks: Blocks,
     meter: Meter,
-    on_disk: tuple[Path, Any] | None = None,
+    on_disk: tuple[Path | None, Any] | None = None,
     *,
     member: bool = False,
     decompressed: bool = False,
@@ -131,7 +136,8 @@ def _unpack(
     def each(members: Members) -> Iterator[Source]:
         for inner, data in members:
             if inner is not None and not is_hidden(inner):
-                yield from _unpack(f"{name}/{inner}", data, meter, member=True, depth=depth + 1)
+                whole_name = f"{name}/{as_text(inner)}"
+                yield from _unpack(whole_name, data, meter, member=True, depth=depth + 1)
             drain(meter.watch(data, depth + 1))
 
     def seekable() -> Any:
@@ -154,7 +160,7 @@ def _unpack(
         yield from each(sevenzip.members(seekable(), Path(name).stem))
     elif head.startswith(_ZIP):
         archive = open_zip(file := seekable())
-        if {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist()):
+        if _DOCUMENT_PARTS.isdisjoint(archive.namelist()):
             yield from each(zip_members(archive))
         else:  # a workbook or another office document, which only looks like an archive
             meter.taken = max(meter.taken, meter.size or 0)  # its reader goes by the path
