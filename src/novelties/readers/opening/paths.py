@@ -15,6 +15,7 @@ from novelties.errors import InputError, MissingFileError
 from novelties.support.files import as_text, reason, remember_input
 
 STDIN = "-"
+_SHELL_LEAVES_PATTERNS = os.name == "nt"
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,21 @@ def input_names(paths: Sequence[str]) -> list[str]:
     return [file.name for file in find_files(paths)] if paths else []
 
 
+def one_by_one(paths: Sequence[str]) -> list[str]:
+    """The histories that these arguments name: one each, or for a lone argument, one a file.
+
+    The shells of Windows leave patterns to the program, so there they are expanded here.
+    """
+    if len(paths) == 1 and paths[0] != STDIN:
+        return [
+            one.name if as_text(one.path) == one.path else one.path for one in find_files(paths)
+        ]
+    if not _SHELL_LEAVES_PATTERNS:
+        return list(paths)
+    found = (() if os.path.lexists(path) else _matches(path) for path in paths)
+    return [one for path, many in zip(paths, found, strict=True) for one in many or [path]]
+
+
 def name_order(name: str) -> tuple[list[str | int], str]:
     """A sort key under which part 10 comes after part 9."""
     pieces = re.split(r"([0-9]{1,30})", name.casefold())
@@ -109,8 +125,7 @@ def _expand(name: str) -> list[File]:
             if not found:
                 raise InputError(f"The folder {name} holds no files. Check the path.")
         else:
-            matches = map(Path, glob.glob(str(path), recursive=True) if name else ())  # noqa: PTH207
-            found = list({file for match in matches for file in _walk(match)})
+            found = list({file for match in _matches(name) for file in _walk(Path(match))})
             if not found:
                 raise MissingFileError(f"There is no file or folder {name}. Check the path.")
         found.sort(key=lambda file: name_order(str(file)))
@@ -119,6 +134,10 @@ def _expand(name: str) -> list[File]:
         raise
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {name}: {reason(error)}. Check the path.") from None
+
+
+def _matches(pattern: str) -> list[str]:
+    return sorted(glob.glob(os.path.expanduser(pattern), recursive=True), key=name_order)  # noqa: PTH111, PTH207
 
 
 def _walk(path: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
