@@ -2,74 +2,68 @@
 
 from __future__ import annotations
 
-import html
-import html.entities
-import itertools
 import re
 from collections.abc import Iterator
-
-import polars as pl
 
 from novelties.errors import InputError
 from novelties.readers.opening import decoding
 from novelties.readers.opening.sources import Source
 from novelties.readers.options import Options
-from novelties.readers.tables.table import SAMPLE, Roles, Table, text_frame, too_long
+from novelties.readers.tables.formats import markup, records
+from novelties.readers.tables.formats.records import Record
+from novelties.readers.tables.table import Table, too_long
 
-_START = re.compile(
-    r"(?is)\s*(?=<)(?:.{0,500}NETSCAPE-Bookmark-file|.*?<(?:dt|li)>\s*<a\s[^>]*add_)"
-)
+_DECLARED = re.compile(r"(?is)\s*+(?=<).{0,500}NETSCAPE-Bookmark-file")
+_UNDECLARED = re.compile(r"(?i)<(?:dt|li)>\s*+<a\s[^<>]*add_")
+_OPENING = re.compile(r"(?i)<(?:(!--)|(/?)dl\b|a\s)")
 _VALUE = r""""[^"]*+"|'[^']*+'"""
 # Only a quote after = opens a value, so that a stray one cannot swallow the next bookmarks.
-_MARKUP = re.compile(rf"(?is)<!--.*?-->|<(/?)dl\b|<a\s((?:=\s*(?:{_VALUE})|[^<>])*+)>")
-_ATTRIBUTE = re.compile(rf"([\w-]++)\s*=\s*({_VALUE}|[^\s>]*)")
-# Only with a semicolon: a tag such as r&copy is written raw.
-_ENTITY = re.compile(r"&(?:#\w+|(\w+));")
+_INSIDE = re.compile(rf"(?:=\s*+(?:{_VALUE})|[^<>=]++|=)*+")
+_ATTRIBUTE = re.compile(rf"([\w-]++)(?:\s*+=\s*+({_VALUE}|[^\s>]*+))?")
 _COLUMNS = {"tags": "tags", "add_date": "add_date", "href": "href", "time_added": "add_date"}
 
 
 def recognise(source: Source, options: Options) -> bool:
-    return _START.match(decoding.preview(source, options.encoding)) is not None
+    text = decoding.preview(source, options.encoding)
+    return bool(_DECLARED.match(text) or (text.lstrip()[:1] == "<" and _UNDECLARED.search(text)))
 
 
 def open_table(source: Source, options: Options) -> Table:
     warnings: list[str] = []
-    chunks = _chunks(decoding.line_chunks(decoding.utf8(source, options.encoding, warnings)))
-    first = next(chunks)
-
-    def batches(roles: Roles) -> Iterator[pl.DataFrame]:
-        return (chunk.select(roles.columns) for chunk in itertools.chain([first], chunks))
-
-    table = Table("HTML", first.head(SAMPLE), batches, warnings=warnings)
+    found = _bookmarks(decoding.line_chunks(decoding.utf8(source, options.encoding, warnings)))
+    table = records.open_records(found, "HTML", warnings, list(_COLUMNS.values()))
     table.source, table.tag_separator = "Netscape bookmarks", ","
     return table
 
 
-def _chunks(chunks: Iterator[bytes]) -> Iterator[pl.DataFrame]:
-    names = list(dict.fromkeys(_COLUMNS.values()))
+def _bookmarks(chunks: Iterator[bytes]) -> Iterator[Record]:
+    """No part of a chunk is scanned twice, but for a bookmark that goes on in the next."""
     open_lists = 0
     rest = ""
     for chunk in chunks:
-        text = rest + chunk.decode()
-        rows, end = [], 0
-        for markup in _MARKUP.finditer(text):
-            end = markup.end()
-            if markup[1] is not None:
-                open_lists += -1 if markup[1] else 1
-            elif markup[2] is not None:
-                pairs = _ATTRIBUTE.findall(markup[2])
-                found = {_COLUMNS.get(name.lower()): value for name, value in pairs}
-                rows.append([_text(found.get(name, "")) for name in names])
-        if len(rest := text[end:]) > decoding.LONGEST_LINE:
+        text, rest = rest + chunk.decode(), ""
+        at, last_close = 0, text.rfind("-->")
+        while opening := _OPENING.search(text, at):
+            at = opening.end()
+            if opening[1]:  # one that nothing closes is a part of some title
+                at = text.index("-->", at) + 3 if at <= last_close else at
+            elif opening[2] is not None:
+                open_lists += -1 if opening[2] else 1
+            elif inside := _INSIDE.match(text, at):
+                at = inside.end()
+                if at == len(text):
+                    rest = text[opening.start() :]
+                elif text[at] == ">":
+                    yield _bookmark(inside[0])
+        if len(rest) > decoding.LONGEST_LINE:
             raise too_long("bookmark")
-        yield text_frame(rows, names)
-    if open_lists > 0 or re.search(r"(?i)<a\s", rest):
+    if open_lists > 0 or rest:
         raise InputError("It is cut off before its last </DL>. Fetch or make it again.")
 
 
-def _text(value: str) -> str:
-    def character(entity: re.Match[str]) -> str:
-        known = entity[1] is None or f"{entity[1]};" in html.entities.html5
-        return html.unescape(entity[0]) if known else entity[0]
-
-    return _ENTITY.sub(character, value[1:-1] if value.startswith(("'", '"')) else value)
+def _bookmark(attributes: str) -> Record:
+    return {
+        column: markup.unescaped(value[1:-1] if value.startswith(("'", '"')) else value)
+        for name, value in _ATTRIBUTE.findall(attributes)
+        if value and (column := _COLUMNS.get(name.lower()))
+    }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import re
 from collections.abc import Iterator, Sequence
@@ -10,7 +11,7 @@ from typing import Any
 from novelties.readers.options import Options
 from novelties.readers.tables import column_names
 from novelties.readers.tables.formats.json_scanning import DEEPEST, too_deep
-from novelties.readers.tables.table import MEMBER, SAMPLE
+from novelties.readers.tables.table import MEMBER, SAMPLE, column_name
 
 Path = tuple[str, ...]
 
@@ -58,7 +59,11 @@ def find_path(documents: list[Any], options: Options) -> tuple[Path, list[dict[s
 
     def merit(candidate: tuple[Path, list[dict[str, Any]]]) -> tuple[int, ...]:
         path, objects = candidate
-        names = {".".join(field) for one in objects[:50] for field in flatten(one)}
+        first = objects[:50]
+        # An object that stands for a list of one, as on an API's last page, is no field.
+        lists = {inner for inner, _ in _candidates(first, (), listed=False)}
+        fields = {field for one in first for field in flatten(one)}
+        names = {".".join(field) for field in fields if not _is_inside(field, lists)}
         what, plain, when = (
             bool(column_names.best(names, f)) for f in (wanted, _PLAINLY_WHAT, _WHEN)
         )
@@ -79,14 +84,58 @@ def flatten(record: dict[str, Any], above: Path = ()) -> dict[Path, str | None]:
     return fields
 
 
+def listed_fields(value: Any, above: Path = (), *, listed: bool = False) -> Iterator[Path]:
+    """The fields that `flatten` leaves out, because they are inside a list of objects."""
+    if isinstance(value, list):
+        for member in value:
+            if isinstance(member, dict):
+                yield from listed_fields(member, above, listed=True)
+    elif isinstance(value, dict):
+        for key, inner in value.items():
+            if listed and not isinstance(inner, dict | list):
+                yield (*above, key)
+            elif isinstance(inner, dict | list) and not _lists_names(key):
+                yield from listed_fields(inner, (*above, key), listed=listed)
+
+
+def pick(value: Any, path: Path) -> str | None:
+    """One field of a record. On the way to it, a list of one object is the same as the object."""
+    for place, key in enumerate(path):
+        if isinstance(value, list):
+            found = [text for member in value if (text := pick(member, path[place:]))]
+            return found[0] if len(found) == 1 else cell(found) if found else None
+        value = value.get(key) if isinstance(value, dict) else None
+    if isinstance(value, dict | list) and not _plain(value if isinstance(value, list) else [value]):
+        return cell(value if isinstance(value, list) else [value]) if _lists_names(key) else None
+    return cell(value)
+
+
+def name_of(path: Path) -> str:
+    return column_name(as_unicode(".".join(path)))
+
+
 def cell(value: Any) -> str | None:
     if isinstance(value, dict):  # in a list of tags or artists
         value = next((value[key] for key in ("name", "tag", "text") if key in value), value)
     if isinstance(value, list):
         return MEMBER + MEMBER.join(filter(None, map(cell, value)))
-    if isinstance(value, str):  # an escape can give half of a character, which is no Unicode
-        return value if value.isascii() else value.encode(errors="backslashreplace").decode()
+    if isinstance(value, str):
+        return as_unicode(value)
     return None if value is None else json.dumps(value)
+
+
+def as_unicode(text: str) -> str:
+    """An escape can give half of a character, which is then spelled out."""
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
+
+
+def keyed_records(document: Any) -> list[dict[str, Any]] | None:
+    """The records of an object that holds each under a key of its own, such as its number."""
+    values = list(document.values()) if isinstance(document, dict) else []
+    if len(values) < 2 or not all(isinstance(inner, dict) for inner in values):
+        return None
+    keys = itertools.islice(dict.fromkeys(key for one in values for key in one), 100)
+    return values if any(map(column_names.is_known, keys)) else None
 
 
 def as_grid(document: Any) -> list[Sequence[Any]] | None:
@@ -108,13 +157,13 @@ def as_grid(document: Any) -> list[Sequence[Any]] | None:
         return [list(document), *zip(*values, strict=True)] if even else None
     if len(values) > 1 and all(isinstance(inner, dict) for inner in values):
         inner = list(dict.fromkeys(key for one in values for key in one))
-        if any(map(column_names.is_known, inner[:100])):
-            fields = list(map(flatten, values))
-            paths = list(dict.fromkeys(path for one in fields for path in one))
-            return [list(map(".".join, paths)), *([one.get(p) for p in paths] for one in fields)]
         if all(_plain(list(one.values())) and len(one) == len(inner) for one in values):
             return [list(document), *([one[key] for one in values] for key in inner)]
     return None
+
+
+def _is_inside(field: Path, lists: set[Path]) -> bool:
+    return any(field[:size] in lists for size in range(1, len(field)))
 
 
 def _lists_names(key: str) -> bool:

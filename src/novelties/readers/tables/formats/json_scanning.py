@@ -1,4 +1,4 @@
-"""Section the records in a stream of JSON and writing them one a line, for Polars to parse.
+"""Finding the records in a stream of JSON and writing them one a line, for Polars to parse.
 
 The records are the objects that some path of keys leads to, through any number of lists. So an
 array, JSON Lines and the pages of an API are all alike, and none has to fit in memory.
@@ -23,7 +23,7 @@ _BETWEEN, _STRING, _ESCAPE, _NUMBER, _WORD, _NAN = range(6)
 _FINE, _TOO_DEEP, _UNEXPECTED = range(3)
 _OFF_PATH, _COUNTED = -1, -2
 _LF, _SPACE, _QUOTE, _BACKSLASH, _COMMA, _COLON, _MINUS, _ZERO, _NINE, _N = b'\n "\\,:-09N'
-_OBJECT, _OBJECT_END, _LIST, _LIST_END = b"{}[]"
+_OBJECT, _OBJECT_END, _LIST, _LIST_END, _SEMICOLON = b"{}[];"
 _NULL = np.frombuffer(b"null", np.uint8)
 
 
@@ -130,7 +130,7 @@ def _scan(
         opens, closes = byte in (_OBJECT, _LIST), byte in (_OBJECT_END, _LIST_END)
         mark = opens or closes or byte <= _SPACE or byte in (_COMMA, _COLON)
         level = levels[depth]
-        if mark:
+        if mark or (byte == _SEMICOLON and depth == 0):  # which ends an assignment
             if mode == _NUMBER:
                 out[size] = _QUOTE
                 size += 1

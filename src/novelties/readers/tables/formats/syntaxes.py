@@ -6,16 +6,30 @@ from novelties.readers.opening.sources import Source
 from novelties.readers.options import Options
 from novelties.readers.tables.formats import (
     bookmarks,
+    chats,
+    citations,
     delimited,
+    foreign,
+    git_logs,
     json_files,
+    lastfm_xml,
     parquet,
     posts,
+    rockbox,
+    shell_histories,
+    takeout,
+    web_logs,
     workbooks,
 )
 from novelties.readers.tables.table import Table
 
 # The first that recognises a file takes it. What none of them takes may be delimited text.
-_PARTICULAR = (parquet, workbooks, posts, bookmarks, json_files)
+_PARTICULAR = (
+    *(foreign, parquet, workbooks),
+    *(posts, lastfm_xml, bookmarks, takeout),
+    *(citations, git_logs, shell_histories, web_logs, rockbox, chats),
+    json_files,
+)
 FORCED = {"csv": delimited, "tsv": delimited, "json": json_files, "jsonl": json_files}
 
 
@@ -24,7 +38,7 @@ def recognise(source: Source, options: Options) -> bool:
 
 
 def open_table(source: Source, options: Options) -> Table:
+    forced = None if foreign.recognise(source, options) else FORCED.get(options.format or "")
     found = (syntax for syntax in _PARTICULAR if syntax.recognise(source, options))
-    syntax = FORCED.get(options.format or "") or next(found, delimited)
-    table: Table = syntax.open_table(source, options)
+    table: Table = (forced or next(found, delimited)).open_table(source, options)
     return table
