@@ -25,9 +25,10 @@ if TYPE_CHECKING:
     from novelties.measures.heaps import heaps
     from novelties.measures.higher_heaps import higher_heaps
     from novelties.measures.intervals import intervals
+    from novelties.measures.lift import lift
     from novelties.measures.taylor import taylor
     from novelties.measures.zipf import zipf
-    from novelties.models import EdgeWalk, GraphWalk, SemanticUrn, Urn, YuleSimon
+    from novelties.models import EdgeWalk, GraphWalk, Model, SemanticUrn, Urn, YuleSimon
     from novelties.paper import reproduce
     from novelties.progress import watch
     from novelties.readers import read
@@ -78,6 +79,7 @@ __all__ = [
     "Events",
     "GraphWalk",
     "InputError",
+    "Model",
     "SemanticUrn",
     "Urn",
     "YuleSimon",
@@ -91,6 +93,7 @@ __all__ = [
     "heaps",
     "higher_heaps",
     "intervals",
+    "lift",
     "read",
     "reproduce",
     "save",

@@ -36,8 +36,11 @@ class Analysis(Result):
         pair_heaps: The growth of distinct pairs of user and item, where there are several users.
         higher_heaps: The growth of distinct runs of items, where `orders` asked for it.
         taylor: How D varies among users, where enough of them are active.
+        lift: Whether one discovery makes the next likelier.
+        kinship: Whether related things follow one another.
         clustering: The paper's tests, under "global" and "local".
-        triggering: The test against the window shuffle.
+        triggering: The test against the window shuffle. Despite its name, it shows only that
+            repeats come in bursts.
         scales, bursts: Where clustering lives, and in which labels. None with under 19 shuffles.
         users: The analyses of individuals, by name.
     """
@@ -132,7 +135,7 @@ def _caveats(analysis: Analysis) -> Section:
         sentences.append(
             f"Growth is short or no clean power law for {some(doubted)}, so their β is rough."
         )
-    if analysis.triggering.significant:
+    if analysis.triggering.significant or analysis.lift.significant:
         sentences.append(
             "The tests show correlation. They cannot show that one thing caused another."
         )

@@ -9,6 +9,8 @@ from novelties.events import has_labels
 from novelties.measures.clustering import QUESTION as REPEATS
 from novelties.measures.heaps import heaps
 from novelties.measures.higher_heaps import higher_heaps
+from novelties.measures.kinship import kinship
+from novelties.measures.lift import lift
 from novelties.measures.pair_heaps import pair_heaps
 from novelties.measures.scales import scales
 from novelties.measures.study import Study
@@ -50,6 +52,8 @@ CATALOGUE = [
         GROWTH,
     ),
     Measure("taylor", lambda s: taylor_if_any(s.events), GROWTH),
+    Measure("lift", lambda s: lift(s.events)),
+    Measure("kinship", lambda s: kinship(s.measured, s.shuffles, s.seed(3))),
     Measure("clustering", lambda s: s.clustering.evenness, REPEATS),
     Measure("triggering", lambda s: s.clustering.window, REPEATS),
     Measure("entropy", lambda s: s.clustering.entropy, REPEATS),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -19,38 +20,45 @@ Analyses = Mapping[str, Any]  # an `Analysis` shows its individuals, so it lies 
 MOST_CURVES = 12
 _BINS_PER_DECADE = 4
 TABLE_KEY = (
-    "N counts events and D distinct items. β and α are Heaps' and Zipf's exponents. The last two "
-    "columns test for clustering overall and at short range: the effect in standard deviations, "
-    "and its p-value. A dash means too little data."
+    "N counts events and D distinct items. β, with its 95% margin, and α are Heaps' and Zipf's "
+    "exponents. The lift says how many times as likely a discovery is after another. The last two "
+    "columns give how much less evenly labels are spread than after the local shuffle, and how "
+    "much sooner repeats come than after the window shuffle. A star marks what was detected, and "
+    "a dash means too little data."
 )
 
 
 def side_by_side(analyses: Analyses, heading: str) -> TextTable:
-    """One row a history, with each test as its effect in standard deviations and its p."""
+    """One row a history. Effects are given by their size: standard deviations grow with length."""
+    header = [heading, "N", "D", "β", "α", "α (ML)", "lift (95%)", "less even", "sooner"]
+    return TextTable(header, [[name, *_cells(one)] for name, one in analyses.items()])
 
-    def test(result: NullTest) -> str:
-        if result.p_value is None:
-            return "–"
-        return f"{number(result.effect_sd, 1)} ({result.p_value:.2g})"
 
-    return TextTable(
-        [heading, "N", "D", "β", "α", "α (ML)", "local: sd (p)", "window: sd (p)"],
-        [
-            [
-                name,
-                f"{one.events:,}",
-                f"{one.distinct:,}",
-                *map(number, (one.heaps.beta, one.zipf.alpha, one.zipf.alpha_ml)),
-                test(one.clustering["local"]),
-                test(one.triggering),
-            ]
-            for name, one in analyses.items()
-        ],
-    )
+def _cells(one: Any) -> list[str]:
+    def starred(text: str, detected: bool | None) -> str:
+        return "–" if detected is None else f"{text}{'*' * detected}"
+
+    def size(test: NullTest, share: Callable[[float], float]) -> str:
+        return starred(f"{share(test.effect or 0.0):z.1%}".replace("-", "−"), test.significant)
+
+    beta, local, lift = number(one.heaps.beta), one.clustering["local"], one.lift
+    if one.heaps.beta_interval is not None:
+        beta += f" ± {number(one.heaps.beta_interval[1] - one.heaps.beta)}"
+    ends = "–".join(map(number, lift.interval or ()))
+    return [
+        f"{one.events:,}",
+        f"{one.distinct:,}",
+        beta,
+        number(one.zipf.alpha),
+        number(one.zipf.alpha_ml),
+        starred(f"{number(lift.ratio)} ({ends})", lift.significant),
+        size(local, lambda effect: effect / (local.null_mean or 1)),
+        size(one.triggering, lambda effect: -math.expm1(-effect)),
+    ]
 
 
 def overlays(analyses: Analyses, stem: str) -> list[Figure]:
-    """The four main plots, with one curve a history."""
+    """The main plots, with one curve a history."""
     shown = list(analyses.items())[:MOST_CURVES]
     cut = f" Only the first {MOST_CURVES} are drawn." if len(analyses) > MOST_CURVES else ""
 
@@ -89,6 +97,17 @@ def overlays(analyses: Analyses, stem: str) -> list[Figure]:
             y_label="share of events",
         ),
         *chart(
+            "lift",
+            "Discoveries after a discovery",
+            "How many times as likely a discovery is, so many steps after another. On the grey "
+            "line there is no effect.",
+            _lifts,
+            x_label="steps later (visits)",
+            y_label="lift",
+            y_log=False,
+            level=1,
+        ),
+        *chart(
             "entropy",
             f"Entropy{ratio}",
             "How evenly labels that occur k times are spread. The lower, the more clustered."
@@ -112,6 +131,12 @@ def overlays(analyses: Analyses, stem: str) -> list[Figure]:
             level=1 if tested else None,
         ),
     ]
+
+
+def _lifts(one: Any) -> tuple[Array, Array] | None:
+    if one.lift.ratio is None:
+        return None
+    return np.mean(one.lift.lags, axis=1), np.array(one.lift.by_lag, float)
 
 
 def _pooled(x: Array, weights: Array, result: Any, over_null: bool) -> tuple[Array, Array] | None:

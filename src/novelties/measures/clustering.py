@@ -25,13 +25,15 @@ QUESTION = "Do events cluster?"
 _SHUFFLES = (
     "Chance is measured by reshuffling in three ways. The global shuffle mixes all events. The "
     "local one keeps each label's first occurrence and scatters the rest after it. The window "
-    "shuffle mixes only neighbours, which keeps slow drift. S is the entropy and l the interval "
+    "shuffle mixes only neighbouring events of one user, which keeps slow changes. "
+    "S is the entropy and l the interval "
     "between repeats; a p of 0.05 or less says that the observed value is too low for chance."
 )
 _METHOD = (
     "They were compared with reshuffles of three kinds: global; local, which keeps each label's "
-    "first occurrence; and within consecutive windows, each as wide as 1% of the events before "
-    "it. The statistic is the mean of S over labels for the first two, and the mean of ln l for "
+    "first occurrence; and among each user's own positions in consecutive windows, each as wide as "
+    "1% of the events before it. "
+    "The statistic is the mean of S over labels for the first two, and the mean of ln l for "
     "the third. Tests are one-sided, with p = (b + 1)/(n + 1) where b of n reshuffles are at or "
     "below the observed value."
 )
@@ -45,15 +47,21 @@ class Evenness(Result, dict[str, NullTest]):
 
     def _sections(self, setting: Setting) -> list[Section]:
         sentence = self._verdict(f"{setting.thing}s")
+        users = setting.beside.get("user_count", 0)
+        pooled = (
+            f"The global and local shuffles pool {count(users, setting.user)}, and take their "
+            "comings, goings and sittings for clustering. The window shuffle does not."
+        )
+        doubted = users > 1 and any(test.significant for test in self.values())
         table = table_of(self)
         method = ["We measured the normalised entropy S of each label, and its intervals l."]
         return [
             Section(
                 QUESTION,
-                [sentence],
+                [sentence, pooled] if doubted else [sentence],
                 table,
                 details=[_SHUFFLES] if table else [],
-                lead=[f"{QUESTION} {sentence}"],
+                lead=[f"{QUESTION} {sentence}" + f" {pooled}" * doubted],
                 method=[*method, _METHOD] if table else method,
             )
         ]
@@ -67,14 +75,14 @@ class Evenness(Result, dict[str, NullTest]):
             strength = "strongly" if drop > 0.25 else "clearly" if drop > 0.03 else "weakly"
             return (
                 f"Yes, {strength}: after they first appear, {things} are spread {percent(drop)} "
-                "less evenly than by chance."
+                "less evenly than by chance. Bursts do that, and so does a slow rise or fall."
             )
         if overall.significant:
             return (
-                f"Only against the global shuffle: {things} differ in when they first appear, but "
-                "are spread no less evenly than by chance after that."
+                f"Only against the global shuffle, which also moves the first appearances of "
+                f"{things}. After those, no clustering was detected."
             )
-        return f"Over the whole history, {things} are spread no less evenly than by chance."
+        return f"Not detected: over the whole history, {things} may be spread as by chance."
 
 
 class WindowTest(Result, NullTest):
@@ -84,22 +92,21 @@ class WindowTest(Result, NullTest):
 
     def _sections(self, setting: Setting) -> list[Section]:
         overall = setting.beside.get("clustering", {}).values()
-        sentences = ["At short range, repeats come no sooner than by chance."]
-        if self.significant and self.effect is not None:
-            sentences = [
-                f"At short range, repeats come {percent(-math.expm1(-self.effect))} sooner than "
-                "when events are shuffled among their neighbours, so slow drift does not "
-                "explain it."
-            ]
-        elif self.significant is None:
+        whose = f"each {setting.user}'s " * (setting.beside.get("user_count", 0) > 1)
+        shuffle = f"{whose}events are shuffled inside windows"
+        if (entropy := setting.beside.get("entropy")) is not None:
+            widest = np.diff(nulls.growing_windows(entropy.events)).max(initial=1)
+            shuffle += f" of up to {count(widest, 'event')}"
+        if self.significant is None:
             told = any(test.reason == self.reason for test in overall)
-            sentences = [f"The short-range test gives no verdict, because {self.reason}."] * (
-                not told
-            )
-        elif any(test.significant for test in overall):
-            sentences[0] += (
-                f" Slow drift, such as old {setting.thing}s fading, could explain the rest."
-            )
+            sentences = [] if told else [f"The window test has no verdict, because {self.reason}."]
+        elif self.significant and self.effect is not None:
+            sentences = [
+                f"Repeats come {percent(-math.expm1(-self.effect))} sooner than when {shuffle}. "
+                "Bursts do that, and so does an abrupt change of taste."
+            ]
+        else:
+            sentences = [f"It was not detected that repeats come sooner than when {shuffle}."]
         return [Section(QUESTION, sentences, table_of({"window": self}), lead=sentences)]
 
 

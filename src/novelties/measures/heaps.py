@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from novelties.events import Events
-from novelties.measures import powerlaw
+from novelties.measures import beta_error, powerlaw
 from novelties.measures.powerlaw import Window
 from novelties.plots import Chart, Figure, Series, log_spaced
 from novelties.results.result import Result
@@ -33,8 +33,10 @@ class Heaps(Result):
         local_slope: Its slope in log-log over half a decade around each length.
         shuffled: Its exact mean over all orders of the events (the rarefaction curve), or None.
         beta: None if it cannot be estimated, and then `reason` says why.
-        beta_by_decades: β over the last half, one, one and a half and two decades. Points on the
-            curve are not independent, so this spread stands in for a standard error.
+        beta_interval: Its 95% interval, which allows for novelties that come in bursts. It covers
+            chance in this window, and not the choice of the window. None for under 100 events.
+        beta_by_decades: β over the last half, one, one and a half and two decades. It shows how
+            much β depends on the window, and is no confidence interval.
         warnings: The ways in which the curve is no power law.
     """
 
@@ -49,6 +51,7 @@ class Heaps(Result):
     reason: str | None = None
     warnings: tuple[str, ...] = ()
     of: str = "items"
+    beta_interval: tuple[float, float] | None = None
 
     @property
     def beta_range(self) -> tuple[float, float] | None:
@@ -66,22 +69,38 @@ class Heaps(Result):
                 "the last decade of events" if setting.beside else "a window"
             ),
             "That is N from {:,} to {:,}.".format(*self.window),
+            "Its 95% interval treats novelties as Poisson counts, widened by their dispersion in "
+            f"{beta_error.BLOCKS} blocks of the window.",
         ]
         if self.of == "labels" and setting.beside:
-            brief = [] if self.beta is None else [f"For {setting.label}s, β = {number(self.beta)}."]
-            return [Section("Heaps' law for labels", brief, figures=figures[:1])]
-        sentence = f"Heaps' exponent β cannot be estimated, because {self.reason}."
-        if self.beta is not None and self.beta_range is not None:
-            low, high = self.beta_range
-            sentence = (
-                f"Heaps' exponent is β = {number(self.beta)} ({number(low)} to {number(high)} over "
-                f"other windows): twice as many events bring {2**self.beta - 1:z.0%} more distinct "
-                f"{setting.own_words(self.of)}."
-            )
-        return [Section("Heaps' law", [sentence], None, figures, lead=[sentence], method=method)]
+            brief = [f"For {setting.label}s, β = {self._with_interval()}."]
+            return [Section("Heaps' law for labels", brief if self.beta else [], None, figures[:1])]
+        if self.beta is None or self.beta_range is None:
+            sentence = f"Heaps' exponent β cannot be estimated, because {self.reason}."
+            return [Section("Heaps' law", [sentence], None, figures, lead=[sentence])]
+        first, last = self.window
+        sentence = (
+            f"Heaps' exponent is β = {self._with_interval()}: from event {first:,} to {last:,}, "
+            f"each doubling of the events brought on average {2**self.beta - 1:z.0%} more distinct "
+            f"{setting.own_words(self.of)}."
+        )
+        low, high = map(number, self.beta_range)
+        spread = f"Longer or shorter stretches give a β from {low} to {high}. " * (low != high)
+        past = f"{spread}β describes the past, and is no forecast."
+        return [
+            Section("Heaps' law", [sentence, past], None, figures, lead=[sentence], method=method)
+        ]
+
+    def _with_interval(self) -> str:
+        if self.beta_interval is None:
+            return number(self.beta)
+        low, high = self.beta_interval
+        digits = 3 if 0 < high - low < 0.02 else 2
+        ends = f"{number(low, digits)} to {number(high, digits)}"
+        return f"{number(self.beta, digits)} (95% interval: {ends})"
 
     def to_dict(self) -> dict[str, Any]:
-        keys = "beta reason prefactor window beta_range beta_by_decades warnings"
+        keys = "beta beta_interval reason prefactor window beta_range beta_by_decades warnings"
         curves = "n distinct local_slope shuffled"
         return jsonable({key: getattr(self, key) for key in f"{keys} {curves}".split()})
 
@@ -164,7 +183,8 @@ def heaps_from_births(
     others = {d: _fit(births, powerlaw.last_decades(length, d)) for d in _DECADES}
     betas = {d: other[0] for d, other in others.items() if other and length >= 3 * 10**d}
     result = replace(curve, beta=fit[0], prefactor=fit[1], beta_by_decades=betas)
-    return replace(result, warnings=_doubts(result, births, length, *fit))
+    doubts = _doubts(result, births, length, *fit)
+    return replace(result, warnings=doubts, beta_interval=_interval(births, window, fit[0]))
 
 
 def distinct_at(births: Array, n: Array) -> Array:
@@ -203,6 +223,15 @@ def _fit(births: Array, window: Window) -> tuple[float, float] | None:
     if begun.sum() < max(2, len(n) / 2):
         return None
     return powerlaw.fit_line(n[begun], distinct[begun])
+
+
+def _interval(births: Array, window: Window, beta: float) -> tuple[float, float] | None:
+    if window[1] - window[0] < beta_error.FEWEST_EVENTS:
+        return None
+    n, edges = powerlaw.fit_points(window), beta_error.block_edges(window)
+    n = n[n > births[0]]
+    margin = beta_error.beta_margin(n, distinct_at(births, n), edges, distinct_at(births, edges))
+    return max(0.0, beta - float(margin)), beta + float(margin)
 
 
 def _local_slope(births: Array, n: Array) -> Array:

@@ -43,10 +43,12 @@ class Scales(Result):
         clustered = int(np.cumprod(self.low[::-1] > 0).sum())
         parts = []
         if avoided >= 2:
-            parts.append(f"are avoided within {self.width[avoided - 1]:,} events")
+            parts.append(f"later than by chance in windows of up to {self.width[avoided - 1]:,}")
         if clustered >= 2:
-            parts.append(f"cluster in windows of {self.width[-clustered]:,} events and wider")
-        text = f"Repeats {', and '.join(parts)}." if parts else "No scale of clustering stands out."
+            parts.append(f"sooner than by chance in windows of {self.width[-clustered]:,} or more")
+        text = "No one width of window stands out."
+        if parts:
+            text = f"By scale, repeats come {' events, and '.join(parts)} events."
         found = not setting.beside or bool(setting.beside["triggering"].significant)
         return [Section("The scale of clustering", [text] * found, figures=self._figures())]
 

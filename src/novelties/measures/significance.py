@@ -65,7 +65,11 @@ class NullTest:
         return jsonable({key: getattr(self, key) for key in f"{verdict} {values}".split()})
 
 
-def compare_with_null(statistic: str, observed: float, shuffled: Sequence[float]) -> NullTest:
+def compare_with_null(
+    statistic: str, observed: float, shuffled: Sequence[float], *, high: bool = False
+) -> NullTest:
+    """Low values of the statistic raise the alarm, or with `high`, high ones."""
+    sign = -1 if high else 1
     values = np.array(shuffled)
     if not len(values):
         return NullTest(statistic, observed, reason="no shuffles were run")
@@ -73,19 +77,19 @@ def compare_with_null(statistic: str, observed: float, shuffled: Sequence[float]
         return NullTest(statistic, observed, values, reason="reshuffling changes nothing here")
     mean = float(values.mean())
     spread = float(values.std(ddof=1)) if len(values) > 1 else None
-    p_value = (int((values <= observed + _ROUNDING).sum()) + 1) / (len(values) + 1)
+    p_value = (int((sign * (values - observed) <= _ROUNDING).sum()) + 1) / (len(values) + 1)
     enough = len(values) >= FEWEST_FOR_A_VERDICT
-    low, high = band(values).tolist()
+    least, most = band(values).tolist()
     return NullTest(
         statistic,
         observed,
         values,
         null_mean=mean,
         null_sd=spread,
-        band=(low, high),
+        band=(least, most),
         p_value=p_value,
-        effect=mean - observed,
-        effect_sd=(mean - observed) / spread if spread and spread > _ROUNDING else None,
+        effect=sign * (mean - observed),
+        effect_sd=sign * (mean - observed) / spread if spread and spread > _ROUNDING else None,
         significant=p_value <= LEVEL if enough else None,
         reason=None if enough else f"a verdict needs at least {FEWEST_FOR_A_VERDICT} shuffles",
     )

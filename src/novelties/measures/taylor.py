@@ -32,8 +32,9 @@ class Taylor(Result):
     """The `mean` and standard deviation `sd` of D at each length `n`, over the same `histories`.
 
     `exponent` is the slope of `sd` against `mean` in log-log, over the last decade of `n`. It is
-    1/2 where novelties come independently and 1 where early luck lasts, as in the urn. If it is
-    None, `reason` says why.
+    1/2 where novelties come independently in histories that are alike. It nears 1 where early
+    luck lasts, as in the urn, but also where people merely differ. If it is None,
+    `reason` says why.
     """
 
     n: Array
@@ -50,8 +51,9 @@ class Taylor(Result):
         rough = " With so few, that is rough." if self.histories < _ENOUGH_HISTORIES else ""
         sentence = (
             f"Taylor's exponent is {number(self.exponent)}, over the first {self.n[-1]:,} events "
-            f"of {self.histories:,} histories: 0.5 would mean that novelties come independently, "
-            f"and 1 that an early lead lasts.{rough}"
+            f"of {self.histories:,} histories. Where they are alike and novelties come "
+            "independently, it is 0.5. Different tastes raise it, and so does an early lead that "
+            f"lasts; it cannot tell those apart.{rough}"
         )
         return [Section("Taylor's law", [sentence], figures=self._figures())]
 
@@ -75,8 +77,8 @@ class Taylor(Result):
                 "taylor",
                 "Taylor's law: how much histories differ",
                 f"Each point is one length, at which {self.histories:,} histories are compared. "
-                "Points that climb faster than the dotted line mean that histories drift apart "
-                "more than chance would make them. The exponent is fitted in the shaded window.",
+                "Points that climb faster than the dotted line mean that histories differ "
+                "more than independent novelties would make them. The exponent is fitted in the shaded window.",
                 series,
                 x_label="mean of D",
                 y_label="standard deviation of D",

@@ -11,6 +11,7 @@ from scipy.special import betaln, digamma, polygamma
 
 from novelties.events import Events
 from novelties.measures import powerlaw
+from novelties.measures.heaps import Heaps
 from novelties.measures.powerlaw import Window
 from novelties.plots import Chart, Figure, Series, log_spaced
 from novelties.results.result import Result
@@ -34,9 +35,10 @@ class Zipf(Result):
         rank, frequency: The curve at log-spaced ranks; a frequency is a count of events.
         alpha: The slope over `window`, comparable with the paper's. It is biased upwards on urns.
         alpha_range: Its lowest and highest value over the last half to two decades of ranks.
-        alpha_ml: By maximum likelihood on the counts, under a Waring law. It is right on urns,
-            and below the paper's on books.
-        alpha_ml_interval: Its 95% interval if counts were independent, so at best.
+        alpha_ml: By maximum likelihood on the counts, under a Waring law. It is far nearer the
+            truth on urns, though it can be a little low, and it is below the paper's on books.
+        alpha_ml_interval: The values that the counts cannot tell from it, if they were independent
+            draws of that law. It leaves out the bias, so it is no confidence interval for α.
         reason, alpha_ml_reason: Why `alpha` or `alpha_ml` is None, if it is.
     """
 
@@ -71,8 +73,8 @@ class Zipf(Result):
             sentences[-1] += f" By maximum likelihood, α = {number(self.alpha_ml)}."
         elif self.alpha is not None:
             sentences[-1] += f" There is no likelihood estimate, because {self.alpha_ml_reason}."
-        if beta is not None and self.alpha:
-            sentences.append(_laws_agree(beta, self.alpha))
+        if growth is not None and beta is not None and self.alpha and self.alpha_range:
+            sentences.append(_laws_compared(growth, self))
         method = [
             "Zipf's exponent α is the slope of frequency against rank over {}; a second estimate "
             "is by maximum likelihood, under a Waring law for the counts.".format(
@@ -169,18 +171,25 @@ def _rank_plot(result: Zipf, beta: float | None, things: str) -> list[Figure]:
     ]
 
 
-def _laws_agree(beta: float, alpha: float) -> str:
-    values = f"1/α = {number(1 / alpha)} against β = {number(beta)}"
-    expected = min(1, 1 / alpha)
-    if abs(expected - beta) <= 0.1:
-        rule = "β = 1/α" if alpha >= 1 else "β = 1 whenever α is below 1"
-        return f"{values}. That agrees with the theory for long histories, {rule}."
-    if expected > beta:
-        return (
-            f"{values}. The two should meet only in a very long history, and in a shorter one "
-            "1/α is usually the larger, as here."
-        )
-    return f"{values}. Theory expects them to meet; here novelties outrun what frequencies predict."
+def _laws_compared(growth: Heaps, ranks: Zipf) -> str:
+    """Theory has β = 1/α, at most 1. Each may lie anywhere that its window or chance puts it."""
+    assert growth.beta_range
+    assert ranks.alpha
+    assert ranks.alpha_range
+    rule = "β = 1/α" if ranks.alpha >= 1 else "β = 1 where α is below 1"
+    start = (
+        f"For long histories, theory expects {rule}. Here 1/α = {number(1 / ranks.alpha)} against "
+        f"β = {number(growth.beta)}"
+    )
+    if growth.warnings or ranks.warnings:
+        return f"{start}, but the doubts about these power laws make that no test of it."
+    betas = [*growth.beta_range, *(growth.beta_interval or ())]
+    expected = [1 / max(1, alpha) for alpha in ranks.alpha_range]
+    if min(expected) > max(betas):
+        return f"{start}: β falls short of that, as it often does in a shorter history."
+    if max(expected) < min(betas):
+        return f"{start}: novelties outrun what the frequencies predict."
+    return f"{start}, and the two are uncertain enough to be compatible with that."
 
 
 def _waring(counts: Array, items: Array) -> dict[str, Any]:

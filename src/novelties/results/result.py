@@ -6,8 +6,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import polars as pl
+
 from novelties.errors import InputError
-from novelties.plots import Figure
+from novelties.plots import Chart, Figure
 from novelties.results.as_text import as_text
 from novelties.results.sections import CAVEATS, Section, figures_in
 from novelties.results.setting import Setting
@@ -58,6 +60,17 @@ class Result(ABC):
             ax = pyplot.subplots(layout="constrained")[1]
         draw(figures[0], ax)
         return ax
+
+    def to_polars(self) -> pl.DataFrame:
+        """The numbers of all its curves, one row a point: figure, series, x, y, low and high."""
+        curves = [
+            figure.table().select(pl.lit(figure.name).alias("figure"), pl.all())
+            for figure in figures_of(self)
+            if isinstance(figure, Chart)
+        ]
+        names = dict.fromkeys(("figure", "series"), pl.String)
+        empty = pl.DataFrame(schema=names | dict.fromkeys(("x", "y", "low", "high"), pl.Float64))
+        return pl.concat([empty, *curves], how="diagonal_relaxed")
 
     def _repr_html_(self) -> str:
         from novelties.results.as_html import for_notebook
