@@ -21,11 +21,13 @@ if TYPE_CHECKING:
     from novelties.events import Events
     from novelties.inference.fitting import fit
     from novelties.inference.forecasting import forecast
+    from novelties.measures.avalanches import avalanches
     from novelties.measures.entropy import entropy
     from novelties.measures.heaps import heaps
     from novelties.measures.higher_heaps import higher_heaps
     from novelties.measures.intervals import intervals
     from novelties.measures.lift import lift
+    from novelties.measures.richness import richness
     from novelties.measures.taylor import taylor
     from novelties.measures.zipf import zipf
     from novelties.models import EdgeWalk, GraphWalk, Model, SemanticUrn, Urn, YuleSimon
@@ -85,6 +87,7 @@ __all__ = [
     "YuleSimon",
     "__version__",
     "analyze",
+    "avalanches",
     "compare",
     "ensemble",
     "entropy",
@@ -96,6 +99,7 @@ __all__ = [
     "lift",
     "read",
     "reproduce",
+    "richness",
     "save",
     "sweep",
     "taylor",

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from novelties.events import has_labels
+from novelties.measures.avalanches import avalanches
 from novelties.measures.clustering import QUESTION as REPEATS
 from novelties.measures.heaps import heaps
 from novelties.measures.higher_heaps import higher_heaps
 from novelties.measures.kinship import kinship
 from novelties.measures.lift import lift
 from novelties.measures.pair_heaps import pair_heaps
+from novelties.measures.richness import richness
 from novelties.measures.scales import scales
 from novelties.measures.study import Study
 from novelties.measures.taylor import taylor_if_any
@@ -60,4 +62,6 @@ CATALOGUE = [
     Measure("intervals", lambda s: s.clustering.intervals, REPEATS),
     Measure("scales", lambda s: scales(s.measured, s.shuffles, s.seed(2)), REPEATS),
     Measure("bursts", lambda s: s.clustering.bursts, REPEATS),
+    Measure("richness", lambda s: richness(s.events)),
+    Measure("avalanches", lambda s: avalanches(s.events)),
 ]

@@ -18,7 +18,7 @@ from novelties.results.result import Result
 from novelties.results.sections import Section
 from novelties.results.setting import Setting
 from novelties.support.columns import Column
-from novelties.support.formatting import percent
+from novelties.support.formatting import count, percent
 
 QUESTION = "Do events cluster?"
 

@@ -165,10 +165,10 @@ class Lift(Result):
         alike = f"of one {setting.label}" if self.labelled else f"of one {setting.item}"
         alike += "" if self._prose else " or at one time"
         return (
-            f"A discovery is one {setting.user}'s first meeting with a given {setting.item}. A step "
-            f"is one visit: events in a row {alike}. Each discovery is compared with the visits 50 "
-            f"to 100 steps before and after it, so any {setting.user} with under {FEWEST_VISITS} "
-            "visits adds nothing."
+            f"A discovery is one {setting.user}'s first meeting with a given {setting.item}. A "
+            f"step is one visit: events in a row {alike}. Each discovery is compared with the "
+            f"visits 50 to 100 steps before and after it, so any {setting.user} with under "
+            f"{FEWEST_VISITS} visits adds nothing."
         )
 
     def _table(self, setting: Setting) -> TextTable | None:

@@ -32,9 +32,8 @@ class Taylor(Result):
     """The `mean` and standard deviation `sd` of D at each length `n`, over the same `histories`.
 
     `exponent` is the slope of `sd` against `mean` in log-log, over the last decade of `n`. It is
-    1/2 where novelties come independently in histories that are alike. It nears 1 where early
-    luck lasts, as in the urn, but also where people merely differ. If it is None,
-    `reason` says why.
+    1/2 where histories are alike and novelties come independently. It nears 1 where early luck
+    lasts, as in the urn, but also where people merely differ. If it is None, `reason` says why.
     """
 
     n: Array

@@ -63,9 +63,8 @@ class Visits:
             wide = times if times.itemsize == 8 else times.astype(np.float64)
             self._times = np.ascontiguousarray(wide).view(np.int64)
             if times.dtype.kind == "M":
-                self._hour = np.timedelta64(1, "h") // np.timedelta64(
-                    1, np.datetime_data(times.dtype)
-                )  # type: ignore[call-overload]
+                tick = np.ones((), times.dtype.str.replace("M", "m"))
+                self._hour = int(np.timedelta64(1, "h") // tick)
         self._times.flags.writeable = False  # one signature, so one compilation
         # The words of one message share its time, and are no single act for that.
         self._ties_join = times is not None and events.origin.get("kind") != "text"
@@ -177,7 +176,7 @@ def _add(
         # One visit earlier, each band gains the visit at its near end and loses one at its far end.
         for band in range(len(LAGS)):
             near, far = LAGS[band]
-            bands += np.int64(x[v + near] - x[v + far + 1]) << _SHIFTS[band]  # type: ignore[assignment]
+            bands += np.int64(x[v + near] - x[v + far + 1]) << _SHIFTS[band]
         breaks = np.int64(pause[v + 1]) * (1 + (np.int64(x[v + 1]) << 7))
         following[v] = bands + (1 << _SHIFTS[5]) + (breaks << _SHIFTS[6])
 

@@ -11,6 +11,7 @@ from scipy.special import betaln, digamma, polygamma
 
 from novelties.events import Events
 from novelties.measures import powerlaw
+from novelties.measures.crossover import Crossover, crossover
 from novelties.measures.heaps import Heaps
 from novelties.measures.powerlaw import Window
 from novelties.plots import Chart, Figure, Series, log_spaced
@@ -35,10 +36,11 @@ class Zipf(Result):
         rank, frequency: The curve at log-spaced ranks; a frequency is a count of events.
         alpha: The slope over `window`, comparable with the paper's. It is biased upwards on urns.
         alpha_range: Its lowest and highest value over the last half to two decades of ranks.
-        alpha_ml: By maximum likelihood on the counts, under a Waring law. It is far nearer the
-            truth on urns, though it can be a little low, and it is below the paper's on books.
+        alpha_ml: By maximum likelihood on the counts, under a Waring law. On urns it nears the
+            true value from below, and on books it is below the paper's.
         alpha_ml_interval: The values that the counts cannot tell from it, if they were independent
             draws of that law. It leaves out the bias, so it is no confidence interval for α.
+        crossover: The best law with two regimes, or None where the plot has no break.
         reason, alpha_ml_reason: Why `alpha` or `alpha_ml` is None, if it is.
     """
 
@@ -54,6 +56,7 @@ class Zipf(Result):
     alpha_ml_reason: str | None = None
     warnings: tuple[str, ...] = ()
     of: str = "items"
+    crossover: Crossover | None = None
 
     def _sections(self, setting: Setting) -> list[Section]:
         things = setting.own_words(self.of)
@@ -82,11 +85,12 @@ class Zipf(Result):
             ),
             "The slope is for ranks {:,} to {:,}.".format(*self.window),
         ]
-        return [Section("Zipf's law", sentences, figures=figures, method=method)]
+        bend = [] if self.crossover is None else self.crossover._sections(setting)
+        return [Section("Zipf's law", sentences, figures=figures, method=method), *bend]
 
     def to_dict(self) -> dict[str, Any]:
         slope = "alpha reason prefactor window alpha_range"
-        rest = "alpha_ml alpha_ml_interval alpha_ml_reason warnings rank frequency"
+        rest = "alpha_ml alpha_ml_interval alpha_ml_reason crossover warnings rank frequency"
         return jsonable({key: getattr(self, key) for key in f"{slope} {rest}".split()})
 
 
@@ -124,7 +128,11 @@ def zipf(events: Events, *, window: Window | None = None, of: str = "items") -> 
         result = replace(
             result, alpha=-line[0], prefactor=line[1], alpha_range=(min(alphas), max(alphas))
         )
-    result = replace(result, **_waring(counts, items))
+    result = replace(
+        result,
+        **_waring(counts, items),
+        crossover=crossover(counts, items, rank, result.frequency, of),
+    )
     if result.alpha and result.alpha_ml and abs(np.log(result.alpha / result.alpha_ml)) > _DISAGREE:
         warning = (
             f"The two estimates of α for {of} are far apart, so the rank plot is no power law. "
