@@ -25,7 +25,7 @@ _PLANTED = [(lift, 2000) for lift in (1.2, 1.8, 3)] + [(1.8, 200), (3, 200), (1.
 def verdicts(name: str, seed: int) -> tuple:
     """The parts of `analyze` that give a verdict, and no others."""
     events = make(name, seed)
-    study = Study(events, SHUFFLES, None, 1, seed)
+    study = Study(events, seed, SHUFFLES)
     tests = (
         study.clustering.tests["local"],
         study.clustering.tests["window"],
@@ -64,7 +64,8 @@ def tables(runs: int) -> Iterator[str]:
         lifts = [nv.lift(make("planted 1.8", seed, lift=lift, labels=labels)) for seed in seeds]
         rows = np.array([(one.ratio, *one.interval) for one in lifts])
         alarms = _alarms(tuple(one.significant for one in lifts))
-        yield f"| {lift} | {labels:,} | {rows[:, 0].mean():.3f} | {_covered(rows, lift)} | {alarms} |"
+        found = f"{rows[:, 0].mean():.3f} | {_covered(rows, lift)} | {alarms}"
+        yield f"| {lift} | {labels:,} | {found} |"
 
 
 if __name__ == "__main__":

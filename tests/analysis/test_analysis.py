@@ -50,6 +50,7 @@ def test_the_number_of_threads_changes_nothing(listeners, monkeypatch):
     assert run(1, 5)["entropy"] != run(1, 6)["entropy"]
 
 
+@pytest.mark.slow
 def test_a_cluster_changes_nothing(listeners, cluster):
     options = {"shuffles": 19, "per_user": 3, "rng": 5}
     spread = nv.analyze(listeners, executor=cluster, **options)
@@ -61,6 +62,7 @@ def test_a_run_without_a_seed_records_one_that_repeats_it(listeners):
     assert nv.analyze(listeners, shuffles=3, rng=first["provenance"]["seed"]).to_dict() == first
 
 
+@pytest.mark.slow
 def test_individuals_are_picked_by_activity_by_name_or_at_random(listeners):
     def picked(**options):
         return list(nv.analyze(listeners, shuffles=0, **options).users)
@@ -129,6 +131,6 @@ def test_a_comparison_holds_each_historys_own_analysis(listeners):
     alone = nv.analyze(run, shuffles=19, rng=3)
     assert result.to_dict()["histories"]["model"] == alone.to_dict()
     assert "tenfold" in result.warnings[-1]
-    assert [len(figure.series) for figure in figures_of(result)] == [2] * 4
+    assert [len(figure.series) for figure in figures_of(result)] == [2] * 5
     with pytest.raises(nv.InputError, match="at least two"):
         nv.compare([run])

@@ -36,12 +36,14 @@ class Analysis(Result):
         pair_heaps: The growth of distinct pairs of user and item, where there are several users.
         higher_heaps: The growth of distinct runs of items, where `orders` asked for it.
         taylor: How D varies among users, where enough of them are active.
+        timeline: Events and novelties by calendar period. None without dates.
         lift: Whether one discovery makes the next likelier.
         kinship: Whether related things follow one another.
         clustering: The paper's tests, under "global" and "local".
         triggering: The test against the window shuffle. Despite its name, it shows only that
             repeats come in bursts.
         scales, bursts: Where clustering lives, and in which labels. None with under 19 shuffles.
+        richness, avalanches: How varied the items are, and the runs of novelties.
         users: The analyses of individuals, by name.
     """
 

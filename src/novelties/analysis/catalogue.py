@@ -17,6 +17,7 @@ from novelties.measures.richness import richness
 from novelties.measures.scales import scales
 from novelties.measures.study import Study
 from novelties.measures.taylor import taylor_if_any
+from novelties.measures.timeline import timeline
 from novelties.measures.zipf import zipf
 from novelties.results.result import Result
 
@@ -54,6 +55,7 @@ CATALOGUE = [
         GROWTH,
     ),
     Measure("taylor", lambda s: taylor_if_any(s.events), GROWTH),
+    Measure("timeline", lambda s: timeline(s.events, s.period)),
     Measure("lift", lambda s: lift(s.events)),
     Measure("kinship", lambda s: kinship(s.measured, s.shuffles, s.seed(3))),
     Measure("clustering", lambda s: s.clustering.evenness, REPEATS),

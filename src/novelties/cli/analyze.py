@@ -31,17 +31,21 @@ def analyze(
     orders: Annotated[
         int, Option(metavar="N", help="Also count new runs of up to N items: pairs, triples…")
     ] = 1,
+    period: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The timeline's: hour, day, week, month, quarter or year."),
+    ] = None,
     seed: Seed = None,
     scheduler: Scheduler = None,
     reading: Reading,
 ) -> None:
-    """Measure how fast novelties arrive, and test whether events cluster."""
+    """Measure how fast new things appear, and whether one leads to another."""
     from novelties import analysis
     from novelties.support.cluster import connect
     from novelties.support.seeds import concrete_seed
 
     seed = concrete_seed(seed)
-    analysis.check_options(shuffles, sequence, per_user, pick, orders)
+    analysis.check_options(shuffles, sequence, per_user, pick, orders, period)
     output.check(paths)
     with terminal.progress(), connect(scheduler) as executor:
         result = analysis.analyze(
@@ -52,6 +56,7 @@ def analyze(
             pick=pick,
             names=names or (),
             orders=orders,
+            period=period,
             rng=seed,
             executor=executor,
         )

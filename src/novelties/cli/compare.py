@@ -27,16 +27,16 @@ def compare(
     needs options of its own.
     """
     from novelties import analysis, comparison
-    from novelties.readers.opening.paths import find_files
+    from novelties.readers.opening.paths import one_by_one
     from novelties.readers.saved import is_saved
     from novelties.readers.text.prose import titles
     from novelties.support.cluster import connect
+    from novelties.support.files import as_text
     from novelties.support.seeds import concrete_seed
 
     seed = concrete_seed(seed)
     analysis.check_options(shuffles, sequence)
-    if len(paths) == 1:
-        paths = [file.name for file in find_files(paths)]
+    paths = one_by_one(paths)
     comparison.require_several(len(paths))
     output.check(paths)
     with terminal.progress(), connect(scheduler) as executor:
@@ -44,7 +44,7 @@ def compare(
             (Reading() if is_saved(path) else reading).read([path], seed, executor)
             for path in paths
         ]
-        names = titles([str(PurePath(path)) for path in paths])
+        names = titles([as_text(str(PurePath(path))) for path in paths])
         result = comparison.compare(
             dict(zip(names, histories, strict=True)),
             shuffles=shuffles,

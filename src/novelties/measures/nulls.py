@@ -19,6 +19,7 @@ NULLS = ("global", "local", "window")
 FEWEST_FOR_A_VERDICT = 19
 
 _BLOCK = 64
+_BYTES_A_TALLY = 700  # beside its arrays' entries
 _BYTES_A_LABEL = 24  # a counter's state
 
 
@@ -62,6 +63,8 @@ def reshuffle(
     memory.require(
         need, f"Reshuffling {repeats.length:,} events", "Use --shuffles 0, or a larger machine."
     )
+    kept = _BYTES_A_TALLY + 8 * (len(repeats.k_values) + len(repeats.edges) + len(repeats.watched))
+    memory.require(len(nulls) * shuffles * kept, f"Keeping {shuffles:,} shuffles", "Ask for fewer.")
     firsts = repeats.labels.births()[repeats.codes()]
     mine = threading.local()
 

@@ -17,9 +17,15 @@ class Study:
     """
 
     def __init__(
-        self, events: Events, shuffles: int | None, sequence: str | None, orders: int, seed: int
+        self,
+        events: Events,
+        seed: int,
+        shuffles: int | None = None,
+        sequence: str | None = None,
+        orders: int = 1,
+        period: str | None = None,
     ) -> None:
-        self.events, self.orders, self._seed = events, orders, seed
+        self.events, self.orders, self.period, self._seed = events, orders, period, seed
         self.measured, self.sequence = clustering_sequence(events, sequence)
         self.shuffles = default_shuffles(len(self.measured)) if shuffles is None else shuffles
         self._clustering: Clustering | None = None

@@ -76,8 +76,9 @@ class Taylor(Result):
                 "taylor",
                 "Taylor's law: how much histories differ",
                 f"Each point is one length, at which {self.histories:,} histories are compared. "
-                "Points that climb faster than the dotted line mean that histories differ "
-                "more than independent novelties would make them. The exponent is fitted in the shaded window.",
+                "Points that climb faster than the dotted line mean that histories differ more "
+                "than independent novelties would make them. The exponent is fitted in the shaded "
+                "window.",
                 series,
                 x_label="mean of D",
                 y_label="standard deviation of D",

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import novelties.support.backend  # noqa: F401
+
+# isort: split
 from functools import cache
 from typing import Any
 

@@ -20,7 +20,7 @@ def write_report(result: Any, path: PathLike) -> None:
 def write_page(result: Any, path: PathLike, command: str | None) -> None:
     """`write_report`, with the `command` that repeats the run in place of the Python for it."""
     page = page_of(result, command)
-    files.check_writable(path, inputs=_inputs(result))
+    files.check_writable(path, inputs=_inputs(result), kind="html")
     files.write_text(path, render(page))
 
 

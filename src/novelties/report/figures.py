@@ -18,7 +18,7 @@ def write_each(figures: Sequence[Figure], folder: PathLike, inputs: Sequence[str
     home = files.check_writable(folder, folder=True)
     paths = [home / f"{figure.name}.{kind}" for figure in figures for kind in (*FORMATS, "csv")]
     for path in paths:
-        files.check_writable(path, inputs=inputs)
+        files.check_writable(path, inputs=inputs, kind=path.suffix[1:])
     for done, figure in enumerate(figures):
         checkpoint("Drawing figures", done, len(figures))
         for kind, image in render(figure).items():
