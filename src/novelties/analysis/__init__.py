@@ -48,8 +48,8 @@ def analyze(
     """Measure how fast new things appear, whether one leads to another, and how events cluster.
 
     Args:
-        shuffles: Reshuffles for each test but the lift, which needs none. The default falls from 199
-            to 19 as the history grows. Fewer than 19 give no verdict, and 0 skips them.
+        shuffles: Reshuffles for each test but the lift, which needs none. The default falls from
+            199 to 19 as the history grows. Fewer than 19 give no verdict, and 0 skips them.
         sequence: "first" or "all": where to measure clustering. Defaults to `events.sequence`.
         per_user: Repeat the analysis for this many users. A wiki's bots are passed over.
         pick: Which ones: the most "active", or "random" ones among those with 100 events or more.
