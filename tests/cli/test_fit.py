@@ -20,6 +20,7 @@ def test_json_is_what_python_gives_with_the_check(cli, run):
     for model in document["models"].values():
         assert model["log_likelihood"] < 0
         assert set(model["parameters"]) - set(model["intervals"]) <= {"reinforce_first"}
+        assert list(model["robust_intervals"]) == list(model["intervals"])
     assert set(document["models"]["semantic"]["intervals"]) == {"rho", "nu", "n0", "ratio", "eta"}
 
 
@@ -35,7 +36,7 @@ def test_the_report_holds_both_checks(cli, run):
     assert page.count("<svg") == 8
     for text in (page, " ".join(outcome.out.split())):
         assert "Could the history be a run of the semantic urn?" in text
-        assert "intervals are too narrow" in text
+        assert "summarise the history and do not explain it" in text
 
 
 def test_too_short_is_an_answer_and_no_error(cli):

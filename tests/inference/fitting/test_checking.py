@@ -21,6 +21,7 @@ def test_runs_of_the_model_itself_pass_and_the_same_runs_in_bursts_fail():
     assert not any(map(passes, bursts))
 
 
+@pytest.mark.slow
 def test_a_semantic_run_passes_and_the_same_model_without_semantics_fails():
     runs = [nv.SemanticUrn(3, 4, 0.05, 500).simulate(4000, rng=seed) for seed in range(5)]
     fits = [nv.fit(events, check=True, runs=19, rng=0) for events in runs]

@@ -69,6 +69,7 @@ def test_the_intervals_of_the_other_two_models_are_where_the_twins_have_them():
         assert simon.log_likelihood - naive.yule_simon(items, end) == pytest.approx(DROP, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_interval_for_the_ratio_covers_the_truth_and_is_narrow():
     runs = (nv.Urn(rho=8, nu=5, n0=100).simulate(30_000, rng=seed) for seed in range(50))
     found = [nv.fit(events).models["urn"].intervals["ratio"] for events in runs]
@@ -167,6 +168,9 @@ def test_odd_histories_give_strict_and_ordered_numbers(seed):
             for name, (low, high) in estimate.intervals.items():
                 value = estimate.parameters[name]
                 assert value is None or low <= value <= (high or 1e12), (estimate, name)
+                bottom, top = estimate.robust_intervals[name]
+                assert bottom <= low * (1 + 1e-5), (estimate, name)
+                assert (top or math.inf) >= (high or math.inf) * (1 - 1e-5), (estimate, name)
 
 
 def test_without_the_check_nothing_is_drawn_and_the_user_is_told():

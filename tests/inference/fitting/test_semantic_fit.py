@@ -2,16 +2,19 @@ import numpy as np
 import pytest
 
 import novelties as nv
-from novelties.inference.fitting import nearness
+from novelties.inference.fitting import eta_test, nearness
 from novelties.inference.fitting.group_sizes import has_the_models_shape
 from novelties.inference.fitting.profiles import find_peak
+from novelties.inference.fitting.semantic_estimate import fit_semantic
 from novelties.inference.fitting.terms import join
 
 
-def test_eta_comes_back_where_mothers_are_known_and_too_high_where_they_are_not():
+@pytest.mark.slow
+def test_eta_comes_back_where_mothers_are_known_and_too_high_where_they_are_not(monkeypatch):
+    monkeypatch.setattr(eta_test, "MOST_EVENTS", 500)
     model = nv.SemanticUrn(rho=8, nu=10, eta=0.3)
     runs = [model.simulate(100_000, rng=seed) for seed in range(20)]
-    fits = [nv.fit(events).models["semantic"] for events in runs]
+    fits = [fit_semantic(events) for events in runs]
     errors = np.abs([one.parameters["eta"] - 0.3 for one in fits])
     # A run that one group takes over has few far repeats, and its interval must own up to that.
     widths = np.diff([one.intervals["eta"] for one in fits]).ravel()
@@ -27,15 +30,6 @@ def test_eta_comes_back_where_mothers_are_known_and_too_high_where_they_are_not(
     assert "not the paper's η" in " ".join(blind[0].warnings)
     with pytest.raises(nv.InputError, match="no model to simulate"):
         blind[0].models["semantic"].simulate(10)
-
-
-def test_the_test_of_eta_alarms_only_with_semantics():
-    def alarms(eta, size):
-        runs = (nv.SemanticUrn(3, 3, eta, 40).simulate(1500, rng=seed) for seed in range(size))
-        return sum(nv.fit(events).models["semantic"].p_value <= 0.05 for events in runs)
-
-    assert alarms(1, 14) <= 2
-    assert alarms(0.3, 4) == 4
 
 
 def test_the_model_handed_back_has_the_reported_parameters():

@@ -12,7 +12,8 @@ from novelties.events import Events, has_labels, item_column, require_events
 from novelties.inference.fitting.checking import ModelCheck, check_model, default_runs
 from novelties.inference.fitting.estimates import Estimate
 from novelties.inference.fitting.fit_result import Fit, warnings_on
-from novelties.inference.fitting.semantic_estimate import FEWEST_CHOICES, fit_semantic
+from novelties.inference.fitting.nearness import FEWEST_CHOICES
+from novelties.inference.fitting.semantic_estimate import fit_semantic
 from novelties.inference.fitting.urn_estimates import fit_plain_models
 from novelties.inference.fitting.urn_likelihood import FEWEST_REPEATED
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
@@ -43,7 +44,8 @@ def fit(
         check: Also simulate the best model, and the semantic urn, to test whether the history
             could be one of their runs. That takes many times longer than the fit.
         runs: Simulations for each check. The default falls from 99 to 19 as the history grows.
-        rng: A seed or a NumPy generator for the check. The fit itself draws nothing.
+        rng: A seed or a NumPy generator for the check. The fit itself, with its test of η, is
+            the same whatever the seed.
         executor: Where to run the simulations, such as a Dask client. Defaults to local threads.
     """
     require_events(events)
@@ -85,7 +87,7 @@ def fit(
         models=models,
         check=checks[0],
         semantic_check=checks[1],
-        warnings=[*warnings, *warnings_on(models, best, *checks)],
+        warnings=[*warnings, *warnings_on(models, checks)],
         provenance=describe_run(events, {"check": check, "runs": runs}, seed),
     )
 

@@ -6,10 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from novelties.inference.fitting.checking import Curve, ModelCheck
+from novelties.inference.fitting.checking import (
+    EVENTS_FOR_A_PASS,
+    REPEATS_FOR_A_PASS,
+    Curve,
+    ModelCheck,
+)
 from novelties.plots import Chart, Series
 from novelties.results.sections import Section, TextTable
-from novelties.support.formatting import number
+from novelties.support.formatting import count, number
 
 
 @dataclass(frozen=True)
@@ -54,10 +59,26 @@ _LOOKS = {
 }
 
 
+def verdict(check: ModelCheck) -> str:
+    """What follows the name of the model in a sentence."""
+    if not check.conclusive:
+        return "cannot be judged by the model check, because the history is too short"
+    if check.passed:
+        return "passes the model check"
+    return "fails the model check: the history does not look like its runs"
+
+
 def section_of(check: ModelCheck, title: str, item: str, label: str) -> Section:
     words = {"item": item, "thing": label if check.of == "labels" else item}
     runs = f"{check.runs} runs of the fitted model"
-    if check.passed:
+    if not check.conclusive:
+        sentences = [
+            f"Too little data to tell. It does not stand out among {runs}, but with "
+            f"{count(check.events, 'event')} and {count(check.repeats, 'repeat')} a wrong model "
+            f"often goes unnoticed. A verdict needs {EVENTS_FOR_A_PASS:,} events and "
+            f"{REPEATS_FOR_A_PASS:,} repeats."
+        ]
+    elif check.passed:
         sentences = [f"Yes, as far as four curves can tell: it does not stand out among {runs}."]
     else:
         sentences = [f"No. It stands out among {runs}."]

@@ -23,6 +23,9 @@ from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
 from novelties.support.seeds import child_seed
 
+# With less, even real histories are often not rejected. docs/fitting.md has the figures.
+EVENTS_FOR_A_PASS, REPEATS_FOR_A_PASS = 1000, 100
+
 _POINTS_PER_DECADE = 5
 _BYTES_AN_EVENT = 60  # a run in which half of the events are new, and its measures
 _LEAST_SPREAD = 1e-3  # where all runs agree, a difference counts in thousandths
@@ -66,6 +69,7 @@ class ModelCheck:
         name, model: The fit that was checked, and the model that was simulated for it.
         of: Whether S(k) and f(l) are those of "items" or of "labels".
         curves: By name: "heaps", "zipf", "entropy" and "intervals".
+        events, repeats: How many the history has.
     """
 
     name: str
@@ -73,6 +77,8 @@ class ModelCheck:
     runs: int
     of: str
     curves: dict[str, Curve]
+    events: int
+    repeats: int
 
     @property
     def p_value(self) -> float:
@@ -80,10 +86,18 @@ class ModelCheck:
 
     @property
     def passed(self) -> bool:
+        """Whether no curve rejects the model, which says little unless it is `conclusive`."""
         return self.p_value > LEVEL
+
+    @property
+    def conclusive(self) -> bool:
+        """False where the model was not rejected, but the history is too short to expect that."""
+        enough = self.events >= EVENTS_FOR_A_PASS and self.repeats >= REPEATS_FOR_A_PASS
+        return enough or not self.passed
 
     def to_dict(self) -> dict[str, Any]:
         verdict = {"model": self.name, "passed": self.passed, "p_value": self.p_value}
+        verdict["conclusive"] = self.conclusive
         method = {"simulated": self.model.parameters, "runs": self.runs, "of": self.of}
         return jsonable(verdict | method | {"curves": self.curves})
 
@@ -135,7 +149,8 @@ def check_model(
         p_value = float(np.mean(furthest >= distance))
         return Curve(x[shown], observed, median, low, high, deviation, distance, p_value)
 
-    return ModelCheck(name, model, runs, of, {key: curve(key) for key in rows})
+    curves = {key: curve(key) for key in rows}
+    return ModelCheck(name, model, runs, of, curves, length, length - events.distinct)
 
 
 def _edges(length: int) -> Array:

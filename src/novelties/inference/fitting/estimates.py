@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,7 @@ from novelties.errors import InputError
 from novelties.events import Events
 from novelties.inference.fitting.profiles import Interval
 from novelties.models import Model
+from novelties.results.sections import TextTable
 from novelties.support.jsonable import jsonable
 from novelties.support.seeds import Seed
 
@@ -73,7 +75,9 @@ def symbol(name: str) -> str:
 
 def value_and_interval(estimate: Estimate, name: str) -> tuple[str, str]:
     """A parameter and its robust interval, as text."""
-    return rounded(estimate.parameters[name], estimate.robust_intervals[name])
+    value, ends = rounded(estimate.parameters[name], estimate.robust_intervals[name])
+    unknown = estimate.parameters[name] is None and name not in estimate.boundary
+    return "–" if unknown else value, ends
 
 
 def rounded(value: float | None, interval: Interval) -> tuple[str, str]:
@@ -92,11 +96,22 @@ def rounded(value: float | None, interval: Interval) -> tuple[str, str]:
         amount = round(amount, places)
         return f"{amount:,.{max(places, 0)}f}" if 1e-9 <= amount < 1e12 else f"{amount:.1g}"
 
-    return "–" if value is None else shown(value), f"{shown(low)} to {shown(high)}"
+    return shown(value), f"{shown(low)} to {shown(high)}"
 
 
 def with_interval(estimate: Estimate, name: str) -> str:
     return "{} ({})".format(*value_and_interval(estimate, name))
+
+
+def table_of(estimates: Sequence[Estimate]) -> TextTable:
+    """Each parameter that has a value or ran to a boundary, with its robust interval."""
+    rows = [
+        [f"{one.name}: " * (len(estimates) > 1) + symbol(name), *value_and_interval(one, name)]
+        for one in estimates
+        for name, value in one.parameters.items()
+        if name in one.intervals and (value is not None or name in one.boundary)
+    ]
+    return TextTable(("parameter", "estimate", "95% interval"), rows)
 
 
 def doubts(estimate: Estimate) -> list[str]:

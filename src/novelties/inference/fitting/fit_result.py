@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from novelties.inference.fitting import check_result
+from novelties.inference.fitting import check_result, semantic_result
 from novelties.inference.fitting.checking import ModelCheck
 from novelties.inference.fitting.estimates import (
     Estimate,
     doubts,
     symbol,
-    value_and_interval,
+    table_of,
     with_interval,
 )
+from novelties.inference.fitting.sandwich import BLOCKS
 from novelties.inference.fitting.semantic_estimate import SemanticEstimate
-from novelties.measures.significance import LEVEL
 from novelties.models import Model
 from novelties.results.provenance import SCHEMA
 from novelties.results.reading import what_was_read
@@ -32,7 +34,7 @@ TITLES = {
     "semantic": "the semantic urn",
 }
 _CLOSE_CALL = 6  # in BIC
-_PARAMETERS = ("parameter", "estimate", "95% interval")
+_MUCH_WIDER = 1.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +45,7 @@ class Fit(Result):
         best: The name of the model with the lowest BIC, the semantic urn apart. None if nothing
             could be fitted, and then `reason` says why.
         models: By name: "urn", "pitman-yor", "yule-simon" and, with labels, "semantic". Each has
-            `parameters`, `intervals` and `log_likelihood`, and can `simulate`.
+            `parameters`, `intervals`, `robust_intervals` and `log_likelihood`, and can `simulate`.
         check, semantic_check: The model checks of the best model and of the semantic urn, where
             they were run.
     """
@@ -82,45 +84,48 @@ def _answers(fit: Fit, setting: Setting) -> list[Section]:
         return [Section(question, [f"None was fitted, because {fit.reason}.", *fit.warnings])]
     item, label = setting.item, setting.label
     rivals = [estimate for estimate in fit.models.values() if estimate.bic is not None]
-    rows = [row for estimate in rivals for row in _rows(estimate, f"{estimate.name}: ")]
-    found = [
-        Section(question, _answer(fit, rivals), _comparison(rivals)),
-        Section("Parameters", [_version(fit.models["urn"])], TextTable(_PARAMETERS, rows)),
-    ]
+    found = [Section(question, _answer(fit, rivals), _comparison(rivals))]
     if fit.check is not None:
         found.append(check_result.section_of(fit.check, TITLES[fit.best], item, label))
+    found.append(_parameters(fit.models["urn"], rivals))
     if isinstance(semantic := fit.models.get("semantic"), SemanticEstimate):
-        found.append(_semantics(semantic, item))
+        found.append(semantic_result.section_of(semantic, setting, fit.events))
     if fit.semantic_check is not None:
         found.append(check_result.section_of(fit.semantic_check, TITLES["semantic"], item, label))
     return [*found, Section(CAVEATS, fit.warnings)]
 
 
-def warnings_on(
-    models: dict[str, Estimate],
-    best: str | None,
-    check: ModelCheck | None,
-    semantic: ModelCheck | None,
-) -> list[str]:
+def warnings_on(models: dict[str, Estimate], checks: Sequence[ModelCheck | None]) -> list[str]:
     """What must reach anyone who quotes the parameters."""
-    if best is None:
-        return []
+    made = [check for check in checks if check is not None]
     warnings = []
-    if check is None:
+    if models and not made:
         warnings.append(
-            "The model check was not run. The intervals hold only if the model is right, and on "
-            "real histories they are usually too narrow."
+            "The model check was not run, so the parameters may be those of a wrong model. Real "
+            "histories mostly fail it."
         )
-    if failed := [TITLES[one.name] for one in (check, semantic) if one and not one.passed]:
-        whose = "their" if failed[1:] else "its"
+    if not all(check.conclusive for check in made):
         warnings.append(
-            f"The model check rejects {' and '.join(failed)}. So {whose} parameters summarise the "
-            f"history and do not explain it, and {whose} likelihood intervals are too narrow."
+            "The history is too short for the model check to vouch for a model, so the parameters "
+            "may be those of a wrong one."
+        )
+    if failed := [check.name for check in made if not check.passed]:
+        whose = "their" if failed[1:] else "its"
+        narrow = ""
+        if all(_most_widened([models[name]]) >= _MUCH_WIDER for name in failed):
+            narrow = f" Quote the robust intervals: {whose} likelihood intervals are too narrow."
+        warnings.append(
+            f"The model check rejects {_listed([TITLES[name] for name in failed])}. So {whose} "
+            f"parameters summarise the history and do not explain it.{narrow}"
         )
     for name, estimate in models.items():
         warnings += [f"In {TITLES[name]}, {doubt}" for doubt in doubts(estimate)]
         warnings += estimate.notes
     return warnings
+
+
+def _listed(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else names[0]
 
 
 def _method(fit: Fit) -> str:
@@ -131,21 +136,11 @@ def _method(fit: Fit) -> str:
         "process and the Yule–Simon model were fitted by exact maximum likelihood to a sequence "
         f"of {count(fit.events, 'event')} with {count(fit.distinct, 'distinct item')}, using "
         f"novelties {fit.provenance['version']}, and compared by BIC. Intervals are 95% "
-        "profile-likelihood intervals, and assume that the model holds."
+        "profile-likelihood intervals, widened by the ratio of the sandwich standard error, from "
+        f"{BLOCKS} consecutive blocks, to the likelihood's own, and never narrowed."
     ]
     if isinstance(semantic := fit.models.get("semantic"), SemanticEstimate):
-        near = "the items with the last item's label"
-        if semantic.mothers_known:
-            near += ", that label's mother and the last item's children"
-        sentences.append(
-            f"For the semantic urn, η maximises the likelihood of the item chosen at each of "
-            f"{count(semantic.repeats, 'repeat')}, with weight 1 for {near}, and η for all others."
-        )
-        sentences.append(
-            "Its ρ, ν and N₀ maximise the likelihood of all events at that η."
-            if semantic.parameters["ratio"] is not None or semantic.model is not None
-            else "Its ρ comes from the same likelihood."
-        )
+        sentences += semantic_result.method(semantic)
     if fit.check is not None:
         checked = [TITLES[one.name] for one in (fit.check, fit.semantic_check) if one]
         sentences.append(
@@ -159,30 +154,24 @@ def _method(fit: Fit) -> str:
 
 def _answer(fit: Fit, rivals: list[Estimate]) -> list[str]:
     best, second = sorted(rivals, key=lambda estimate: estimate.bic or 0.0)[:2]
-    lead = (second.bic or 0.0) - (best.bic or 0.0)
-    headline = "ratio" if best.name == "urn" else next(iter(best.intervals))
-    value = ""
-    if best.parameters[headline] is not None:
-        value = f", with {symbol(headline)} = {with_interval(best, headline)}"
-    sentences = [
-        f"Of three models without semantics, {TITLES[best.name]} is best{value}. It leads "
-        f"{TITLES[second.name]} by {number(lead, 1)} in BIC"
-        + (", which is too little to rule that out." if lead < _CLOSE_CALL else ".")
-    ]
+    verdict = "was not put to the model check"
     if fit.check is not None:
+        verdict = check_result.verdict(fit.check)
+    lead = (second.bic or 0.0) - (best.bic or 0.0)
+    sentences = [
+        f"The best of three models without semantics, {TITLES[best.name]}, {verdict}.",
+        f"It leads {TITLES[second.name]} by {number(lead, 1)} in BIC"
+        + (", which is too little to rule that out." if lead < _CLOSE_CALL else "."),
+    ]
+    headline = "ratio" if best.name == "urn" else next(iter(best.intervals))
+    if best.parameters[headline] is not None:
+        value = f"{symbol(headline)} = {with_interval(best, headline)}"
+        rejected = fit.check is not None and not fit.check.passed
         sentences.append(
-            "It also passes the model check."
-            if fit.check.passed
-            else "But it fails the model check: this history is not one of its runs."
+            f"Its {value} is only a summary of the history." if rejected else f"It has {value}."
         )
-    if (semantic := fit.models.get("semantic")) is not None:
-        verdict = ""
-        if fit.semantic_check is not None:
-            verdict = f", and {'passes' if fit.semantic_check.passed else 'fails'} the model check"
-        proviso = "" if getattr(semantic, "mothers_known", True) else " from labels alone"
-        sentences.append(
-            f"The semantic urn has η = {with_interval(semantic, 'eta')}{proviso}{verdict}."
-        )
+    if fit.semantic_check is not None:
+        sentences.append(f"The semantic urn {check_result.verdict(fit.semantic_check)}.")
     return sentences
 
 
@@ -195,34 +184,31 @@ def _comparison(rivals: list[Estimate]) -> TextTable:
     return TextTable(["model", "log-likelihood", "BIC above the best"], rows)
 
 
-def _rows(estimate: Estimate, prefix: str = "") -> list[list[str]]:
-    return [
-        [prefix + symbol(name), *value_and_interval(estimate, name)]
-        for name, value in estimate.parameters.items()
-        if name in estimate.intervals and (value is not None or name in estimate.boundary)
-    ]
-
-
-def _version(urn: Estimate) -> str:
+def _parameters(urn: Estimate, rivals: list[Estimate]) -> Section:
+    version = "second version, in which only repeats are reinforced"
     if urn.parameters["reinforce_first"]:
-        return "The urn is in its first version, in which every draw is reinforced."
-    return "The urn is in its second version, in which only repeats are reinforced."
-
-
-def _semantics(semantic: SemanticEstimate, item: str) -> Section:
-    gain = number(max(0.0, semantic.log_likelihood - semantic.log_likelihood_at_one), 1)
-    evidence = f"Over {count(semantic.repeats, 'repeat')}, the gain on η = 1 is {gain} nats"
-    eta = semantic.parameters["eta"]
-    if semantic.p_value > LEVEL:
-        sentence = f"Not noticeably. {evidence}, which chance explains."
-    elif "eta" in semantic.boundary:
-        sentence = f"Yes: no repeat ever goes to an unrelated {item}. {evidence}."
-    else:
-        factor = number(1 / eta, 0 if eta < 0.05 else 1 if eta < 0.7 else 2)
-        sentence = (
-            f"Yes: a known {item} that is related to the last one is {factor} times as likely to "
-            f"come next as an unrelated one that was seen as often. {evidence}."
-        )
+        version = "first version, in which every draw is reinforced"
+    note = "The intervals allow for bursts"
+    if (factor := _most_widened(rivals)) >= _MUCH_WIDER:
+        note += f", which makes them up to {factor:,.0f} times as wide as the likelihood's own"
     return Section(
-        "Do related things follow one another?", [sentence], TextTable(_PARAMETERS, _rows(semantic))
+        "Parameters",
+        [f"The urn's values are those of its {version}."],
+        table_of(rivals),
+        notes=[f"{note}. They do not allow for the bias of a wrong model."],
     )
+
+
+def _most_widened(estimates: list[Estimate]) -> float:
+    """The largest ratio of a robust interval to a plain one, on a log scale, where both close."""
+    pairs = (
+        (*one.robust_intervals[name], *plain)
+        for one in estimates
+        for name, plain in one.intervals.items()
+    )
+    ratios = [
+        math.log(top / bottom) / math.log(high / low)
+        for bottom, top, low, high in pairs
+        if bottom and top and low and high and high > low
+    ]
+    return max(ratios, default=1.0)

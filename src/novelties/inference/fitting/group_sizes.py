@@ -18,8 +18,9 @@ from novelties.events import NO_MOTHER, Events, item_column, label_column
 from novelties.inference.fitting import nearness
 from novelties.inference.fitting.profiles import FLOOR, Family, Interval, Peak, find_peak
 from novelties.inference.fitting.terms import Terms, join, pooled_by_block, terms
-from novelties.inference.fitting.urn_likelihood import count_up, draws_before, repeated_balls
+from novelties.inference.fitting.urn_likelihood import urn_stretches
 from novelties.models import SemanticUrn
+from novelties.support.jit import Array, kernel
 
 _LARGEST = 1e6  # of a group, and of the number of groups at the start that can be simulated
 
@@ -61,20 +62,20 @@ class Likelihood:
         assert events.mothers is not None
         items, labels = item_column(events), nearness.first_labels(events)
         sizes = np.zeros(len(events.mothers), np.int32)
-        members = count_up(labels, sizes)  # of its group, before each novelty
+        members = _count_up(labels, sizes)  # of its group, before each novelty
         self.size = size = int(sizes.max())
         self.founders = int((events.mothers == NO_MOTHER).sum())
         founding = (members == 0) & (events.mothers[labels] == NO_MOTHER)
 
         def drawn() -> Iterator[tuple[int, Terms]]:
-            seen = opened = 1
-            for block, _, before in draws_before(items):
-                new = slice(seen, seen := seen + int((before == 0).sum()))
-                unopened = np.arange(opened, opened := opened + int(founding[new].sum()))
+            opened = 1
+            for block, new, repeats, _ in urn_stretches(items, reinforce_first=True):
+                opens = np.arange(opened, opened := opened + int(founding[new].sum()))
+                unopened = self.founders - opens
                 # A novelty opens any of the first groups, or takes a place in a given group.
                 yield block, terms(1.0, 1, unopened, size * unopened, 0)
                 yield block, terms(1.0, 0, 1, size - members[new][~founding[new]], 0)
-                yield block, repeated_balls(before, reinforce_first=True)
+                yield block, repeats
 
         self._drawn = pooled_by_block(drawn())
         self._states = pooled_by_block(nearness.states(events, stage), bits)
@@ -93,6 +94,16 @@ class Likelihood:
     def peak(self, eta: float) -> Peak:
         starts = [{"unopened": 1.0, "spare": 1.0, "rho": rho} for rho in (0.1, self.size)]
         return find_peak(self.at(eta), _EXCESS, starts)
+
+
+@kernel
+def _count_up(codes: Array, counts: Array) -> Array:
+    """Add `codes` to `counts`, and return the count that each of them found."""
+    found = np.empty(len(codes), np.int32)
+    for i in range(len(codes)):
+        found[i] = counts[codes[i]]
+        counts[codes[i]] += 1
+    return found
 
 
 def fit_groups(

@@ -20,6 +20,8 @@ from novelties.support.jit import Array, inline, kernel
 # The weights of a near item, of a draw of one, of a far item, and of a draw of one.
 WHICH_REPEAT = Family("1", "rho", "eta", "eta*rho", at_most={"eta": 1.0})
 
+FEWEST_CHOICES = 20
+
 _ITEM = np.dtype(
     [(field, np.int32) for field in ("label", "mother", "draws", "children", "child_draws")]
 )
@@ -34,6 +36,11 @@ def first_labels(events: Events) -> Array:
 def relabelled(events: Events) -> int:
     """The number of events whose label is not their item's first."""
     return int((lookup(first_labels(events), events.items) != events.labels).sum())
+
+
+def choices(terms: Terms) -> float:
+    """How many of these repeats had both near and far items to choose from."""
+    return -terms.weights[(terms.weights < 0) & (terms.rows[:, 2] > 0)].sum()
 
 
 def repeat_terms(

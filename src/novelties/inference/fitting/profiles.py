@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
@@ -97,15 +97,18 @@ class Peak:
         return Peak(self.terms, family, logs, family.derivatives(self.terms, logs)[0])
 
     @cached_property
+    def _hessian(self) -> Array:
+        return self.family.derivatives(self.terms, self.logs)[2]
+
+    @cached_property
     def widenings(self) -> dict[str, float]:
         """The sandwich's factor for each parameter. One that has none takes the largest."""
         names, logs = self.family.names, self.logs
         inside = (self.family.lowest < logs) & (logs < self.family.highest)
         inside &= ~np.isin(names, self.held)
-        hessian = self.family.derivatives(self.terms, logs)[2]
         scores = np.array([self.family.derivatives(part, logs)[1] for part in self.terms.by_block])
         factors = np.full(len(names), np.nan)
-        factors[inside] = widening(hessian[np.ix_(inside, inside)], scores[:, inside])
+        factors[inside] = widening(self._hessian[np.ix_(inside, inside)], scores[:, inside])
         factors[np.isnan(factors)] = np.nanmax([1.0, *factors])
         return dict(zip(names, factors.tolist(), strict=True))
 
@@ -118,54 +121,60 @@ class Peak:
         Say `open_above` if it is known to be. On a ridge along which several parameters run off
         together, the search would stop where the first of them meets its limit.
         """
-        z = Z95 * self.widenings[name] if robust else Z95
-        return self._end(name, -1, z) or 0.0, None if open_above else self._end(name, +1, z)
+        factor = self.widenings[name] if robust else 1.0
+        return self._end(name, -1, factor) or 0.0, None if open_above else self._end(
+            name, 1, factor
+        )
 
     @cached_property
-    def _ends(self) -> dict[tuple[str, int, float], float | None]:
+    def _ridges(self) -> dict[tuple[str, int], dict[float, tuple[float, Array]]]:
+        """By parameter and side, then by distance: the profile's height, and where it is."""
         return {}
 
-    def _end(self, name: str, side: int, z: float) -> float | None:
+    def _end(self, name: str, side: int, factor: float) -> float | None:
         """The low (-1) or high (+1) end of the interval, or None if the range ends first."""
-        if (name, side, z) not in self._ends:
-            self._ends[name, side, z] = self._find_end(name, side, z)
-        return self._ends[name, side, z]
-
-    def _find_end(self, name: str, side: int, z: float) -> float | None:
         from scipy.optimize import brentq
 
         place = self.family.names.index(name)
         free = ~np.isin(self.family.names, [name, *self.held])
         limit = (self.family.highest if side > 0 else self.family.lowest)[place]
         room = abs(limit - self.logs[place])
-        ridge = {0.0: self.logs}
+        ridge = self._ridges.setdefault((name, side), {0.0: (self.height, self.logs)})
 
-        @cache
-        def excess(distance: float) -> float:
-            """The drop at this distance from the peak, in standard errors beyond the mark."""
-            # Follow the ridge outwards: from further out, a search could start on a plateau.
-            start = ridge[max(known for known in ridge if known <= distance)].copy()
-            start[place] = self.logs[place] + side * distance
-            height, ridge[distance] = _climb(self.terms, self.family, start, free)
-            return math.sqrt(2 * max(0.0, self.height - height)) - z
+        def drop(distance: float) -> float:
+            """At this distance from the peak, in standard errors."""
+            if distance not in ridge:
+                # Follow the ridge outwards: from further out, a search could start on a plateau.
+                start = ridge[max(known for known in ridge if known < distance)][1].copy()
+                start[place] = self.logs[place] + side * distance
+                ridge[distance] = _climb(self.terms, self.family, start, free)
+            return math.sqrt(2 * max(0.0, self.height - ridge[distance][0]))
 
-        curvature = -self.family.derivatives(self.terms, self.logs)[2][place, place]
-        stride = z / math.sqrt(max(curvature, 4.0 * (z / Z95) ** 2))
-        inside = 0.0
-        while excess(outside := min(inside + stride, room)) < 0:
-            if outside == room:
-                return None
-            inside, stride = outside, min(2 * stride, _LONGEST_STEP)
-        distance = brentq(excess, inside, outside, xtol=1e-6 * stride)
-        return math.exp(self.logs[place] + side * distance)
+        def reach(z: float, inside: float, stride: float, precision: float) -> float | None:
+            stride = min(stride, _LONGEST_STEP)
+            while drop(outside := min(inside + stride, room)) < z:
+                if outside == room:
+                    return None
+                inside, stride = outside, min(2 * stride, _LONGEST_STEP)
+            return brentq(lambda at: drop(at) - z, inside, outside, xtol=precision * stride)
+
+        distance = reach(Z95, 0.0, Z95 / math.sqrt(max(-self._hessian[place, place], 4.0)), 1e-6)
+        if distance is not None and Z95 * factor > drop(distance) and factor > 1:
+            distance = reach(Z95 * factor, distance, 1.1 * (factor - 1) * distance, 1e-2)
+        return None if distance is None else math.exp(self.logs[place] + side * distance)
 
 
 def find_peak(
-    terms: Terms, family: Family, starts: Iterable[Point], held: tuple[str, ...] = ()
+    terms: Terms,
+    family: Family,
+    starts: Iterable[Point],
+    held: tuple[str, ...] = (),
+    *,
+    settled: float = _SETTLED,
 ) -> Peak:
     """Climb from each start and keep the highest. A parameter that runs off ends on its limit."""
     free = ~np.isin(family.names, held)
-    climbs = (_climb(terms, family, family.logs(start), free) for start in starts)
+    climbs = (_climb(terms, family, family.logs(start), free, settled) for start in starts)
     height, logs = max(climbs, key=lambda climb: climb[0])
     for place in np.flatnonzero(free):
         for limit in (family.lowest[place], family.highest[place]):
@@ -178,7 +187,9 @@ def find_peak(
     return Peak(terms, family, logs, height, held)
 
 
-def _climb(terms: Terms, family: Family, logs: Array, free: Array) -> tuple[float, Array]:
+def _climb(
+    terms: Terms, family: Family, logs: Array, free: Array, settled: float = _SETTLED
+) -> tuple[float, Array]:
     rounding = _rounding(terms)
     height, slope, bend = family.derivatives(terms, logs)
     for _ in range(_MOST_STEPS):
@@ -188,7 +199,7 @@ def _climb(terms: Terms, family: Family, logs: Array, free: Array) -> tuple[floa
             return height, logs
         step = np.zeros(len(logs))
         step[moving], concave = _newton_step(slope[moving], bend[np.ix_(moving, moving)])
-        if concave and slope @ step < _SETTLED:
+        if concave and slope @ step < settled:
             return height, logs
         step /= max(1.0, np.abs(step).max() / _LONGEST_STEP)
         while True:

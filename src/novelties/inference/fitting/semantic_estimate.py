@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +9,11 @@ import numpy as np
 from novelties.events import Events
 from novelties.inference.fitting import group_sizes, nearness
 from novelties.inference.fitting.estimates import Estimate
+from novelties.inference.fitting.eta_test import EtaTest, shuffle_test
 from novelties.inference.fitting.profiles import Interval, Peak, find_peak
 from novelties.inference.fitting.terms import exact_sums, pooled_by_block
+from novelties.measures.significance import LEVEL
 from novelties.support.formatting import count
-
-FEWEST_CHOICES = 20
 
 _STAGE = "Fitting η"
 _BITS = 5  # these rows vary in three ways, not two, and need coarse cells to shrink
@@ -30,7 +29,9 @@ class SemanticEstimate(Estimate):
         repeats: The events that the likelihood covers.
         rho_of_repeats: The ρ that maximises it together with η. None is infinity.
         log_likelihood_at_one: The same likelihood at η = 1, with ρ fitted afresh.
-        p_value: Of the likelihood-ratio test of η = 1, which lies on the boundary.
+        p_value: How often shuffling each user's events inside short windows gains as much on
+            η = 1 as the history does. It is 1 where `test` has no verdict.
+        test: That test, with the η of the shuffled histories.
     """
 
     mothers_known: bool
@@ -38,12 +39,13 @@ class SemanticEstimate(Estimate):
     rho_of_repeats: float | None
     log_likelihood_at_one: float
     p_value: float
+    test: EtaTest
 
 
 def fit_semantic(events: Events) -> SemanticEstimate | None:
     """None if too few repeats had both near and far items to choose from."""
     terms = pooled_by_block(nearness.repeat_steps(events, _STAGE), _BITS)
-    if -terms.weights[(terms.weights < 0) & (terms.rows[:, 2] > 0)].sum() < FEWEST_CHOICES:
+    if nearness.choices(terms) < nearness.FEWEST_CHOICES:
         return None
     family = nearness.WHICH_REPEAT
     plain = find_peak(terms, family, [{"rho": 1.0, "eta": 1.0}], held=("eta",))
@@ -51,7 +53,7 @@ def fit_semantic(events: Events) -> SemanticEstimate | None:
     height, at_one = exact_sums(
         nearness.repeat_terms(events, _STAGE), [peak.coefficients, plain.coefficients]
     )
-    gain = 0.0 if peak.at_ceiling("eta") else max(0.0, height - at_one)
+    test = shuffle_test(events)
     eta = peak.point["eta"]
     ends = peak.interval("eta"), peak.interval("eta", robust=True)
     eta_interval, eta_robust = ((low, high or 1.0) for low, high in ends)
@@ -69,6 +71,13 @@ def fit_semantic(events: Events) -> SemanticEstimate | None:
             {"rho": peak.interval("rho", robust=True), **unknown},
             _at_an_end(peak, "rho"),
         )
+    p_value = 1.0 if peak.at_ceiling("eta") else test.p_value or 1.0
+    notes = _notes(events, shaped, rest)
+    if p_value > LEVEL and eta_interval[1] < 1:
+        notes.append(
+            "η is below 1, but its test does not find that this comes from the order of events. Do "
+            "not quote it as evidence that related items follow one another."
+        )
     return SemanticEstimate(
         "semantic",
         {"eta": eta, **rest.parameters},
@@ -82,8 +91,9 @@ def fit_semantic(events: Events) -> SemanticEstimate | None:
         repeats=len(events) - events.distinct,
         rho_of_repeats=rho,
         log_likelihood_at_one=at_one,
-        p_value=math.erfc(math.sqrt(gain)) / 2 if gain else 1.0,
-        notes=tuple(_notes(events, shaped, rest)),
+        p_value=p_value,
+        test=test,
+        notes=tuple(notes),
     )
 
 
@@ -97,13 +107,12 @@ def _notes(events: Events, shaped: bool, rest: group_sizes.Groups) -> list[str]:
         notes.append(
             "Mothers are unknown, so this is not the paper's η. It is the weight of a known item "
             "with another label than the last event's, against 1 with the same label. Where "
-            "mothers and children do attract, it comes out above the paper's η."
+            "mothers and children do attract, it tends to lie above the paper's η."
         )
     if not shaped:
         notes.append(
             "The semantic urn's ν and N₀ need each label to be born of its own, known, earlier "
-            "item. This history's are not, so that model cannot be simulated or checked. Take "
-            "the interval for η as too narrow."
+            "item. This history's are not, so that model cannot be simulated or checked."
         )
     elif rest.model is None:
         notes.append("The semantic urn's N₀ is too large to simulate, so it cannot be checked.")

@@ -20,7 +20,7 @@ _BALLS = ("rho", "nu", "n0")
 
 def fit_plain_models(items: Column) -> dict[str, Estimate]:
     """At least two of the `items` must repeat."""
-    urn = urn_likelihood.urn_peak(items, _STAGE, robust=True)
+    urn = urn_likelihood.urn_peak(items, _STAGE)
     starts = [urn.point, {"nu": 1.0, "n0": 1.0}]
     pitman_yor = find_peak(urn.terms, urn_likelihood.PITMAN_YOR, starts)
     heights = exact_sums(

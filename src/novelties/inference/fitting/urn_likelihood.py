@@ -9,6 +9,7 @@ Only their proportions matter.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from novelties.inference.fitting.terms import (
     BLOCK,
     FINEST,
     Terms,
-    pooled,
     pooled_by_block,
     stretches,
     terms,
@@ -53,44 +53,85 @@ def urn_terms(items: Column, stage: str | None = None) -> Iterator[Terms]:
         yield terms(-1.0, 1, distinct, distinct, np.arange(start + 1, stop + 1) - distinct)
 
 
-def urn_steps(items: Column, stage: str | None = None) -> Iterator[tuple[int, Terms]]:
-    """The same sum in the order of its steps, which is slower, with the numbers of their blocks."""
-    seen = 1
-    for block, start, before in draws_before(items, stage):
-        new = before == 0
-        distinct = seen + np.cumsum(new) - new
-        seen = distinct[-1] + new[-1]
-        repeats = np.arange(start + 1, start + 1 + len(new)) - distinct
-        yield block, terms(1.0, 1, distinct[new], 0, 0)
-        yield block, repeated_balls(before, reinforce_first=False)
-        yield block, terms(-1.0, 1, distinct, distinct, repeats)
+class Stretch(NamedTuple):
+    """Consecutive steps inside one block: the items born there, and the steps' other terms."""
+
+    block: int
+    born: slice
+    repeats: Terms
+    denominators: Terms
 
 
-def draws_before(items: Column, stage: str | None = None) -> Iterator[tuple[int, int, Array]]:
-    """For each stretch of steps: its block, its start, and how often each step's item had come."""
+def urn_stretches(
+    items: Column, stage: str | None = None, *, reinforce_first: bool = False
+) -> Iterator[Stretch]:
+    """The steps in their order, already pooled as finely as `pooled` ever does.
+
+    `reinforce_first` changes the numerators of the repeats only.
+    """
     counts = np.zeros(items.distinct, np.int32)
-    counts[items.codes[0]] = 1
-    for block, start, stop in stretches(len(items) - 1, BLOCK, stage):
-        yield block, start, count_up(items.codes[start + 1 : stop + 1], counts)
-
-
-def repeated_balls(before: Array, *, reinforce_first: bool) -> Terms:
-    """The numerators of the repeats among steps whose items had come so often before."""
-    return terms(1.0, 0, 0, 1, before[before > 0] - (not reinforce_first))
+    counts[0] = seen = 1
+    for block, start, stop in stretches(len(items) - 1, 16 * BLOCK, stage):
+        longest = min(32 << FINEST, stop + 1)
+        cells, runs = np.zeros((longest, 2), np.int64), np.empty((stop - start, 3), np.int64)
+        distinct, used = _add_steps(
+            items.codes, start + 1, stop + 1, seen, int(reinforce_first), counts, cells, runs
+        )
+        repeats, draws = cells[cells[:, 0] > 0].T
+        steps, novelties, others = runs[:used].T
+        yield Stretch(
+            block,
+            slice(seen, seen := distinct),
+            terms(repeats, 0, 0, 1, draws / repeats),
+            terms(-steps, 1, novelties / steps, novelties / steps, others / steps),
+        )
 
 
 @kernel
-def count_up(codes: Array, counts: Array) -> Array:
-    """Add `codes` to `counts`, and return the count that each of them found."""
-    found = np.empty(len(codes), np.int32)
-    for i in range(len(codes)):
-        found[i] = counts[codes[i]]
-        counts[codes[i]] += 1
-    return found
+def _add_steps(
+    codes: Array,
+    start: int,
+    stop: int,
+    distinct: int,
+    first: int,
+    counts: Array,
+    cells: Array,
+    runs: Array,
+) -> tuple[int, int]:
+    """Add up the repeats by the leading bits of their reinforcements, and D and t − D over runs of
+    steps in which both hardly change. Returns D and the number of runs."""
+    run = most_distinct = most_repeats = -1
+    for t in range(start, stop):
+        if distinct > most_distinct or t - distinct > most_repeats:
+            run += 1
+            runs[run, 0] = runs[run, 1] = runs[run, 2] = 0
+            most_distinct = distinct + (distinct >> FINEST + 2)
+            most_repeats = t - distinct + (t - distinct >> FINEST + 2)
+        runs[run, 0] += 1
+        runs[run, 1] += distinct
+        runs[run, 2] += t - distinct
+        before = counts[codes[t]]
+        counts[codes[t]] += 1
+        distinct += before == 0
+        cell = draws = max(0, before - 1 + first)
+        if draws >= 2 << FINEST:
+            cell = (np.float64(draws).view(np.int64) >> 52 - FINEST) - (1022 + FINEST << FINEST)
+        cells[cell, 0] += before > 0
+        cells[cell, 1] += draws * (before > 0)
+    return distinct, run + 1
 
 
-def urn_peak(items: Column, stage: str | None = None, *, robust: bool = False) -> Peak:
-    """The best urn of either version, as one of the second. `robust` allows such intervals."""
+def urn_steps(items: Column, stage: str | None = None) -> Iterator[tuple[int, Terms]]:
+    """The sum of `urn_terms`, shortened, in parts that come with the numbers of their blocks."""
+    for block, born, repeats, denominators in urn_stretches(items, stage):
+        for start in range(born.start, born.stop, BLOCK):
+            yield block, terms(1.0, 1, np.arange(start, min(start + BLOCK, born.stop)), 0, 0)
+        yield block, repeats
+        yield block, denominators
+
+
+def urn_peak(items: Column, stage: str | None = None) -> Peak:
+    """The best urn of either version, written as one of the second."""
     starts = (
         {"rho": rho, "nu": 0.5 * rho, "n0": n0}
         for rho in (0.001, 0.1, 2.0)
@@ -98,6 +139,4 @@ def urn_peak(items: Column, stage: str | None = None, *, robust: bool = False) -
     )
     # The error of pooling goes as N / 4^bits.
     bits = min(max(8, len(items).bit_length() // 2), FINEST)
-    if robust:
-        return find_peak(pooled_by_block(urn_steps(items, stage), bits), SECOND_VERSION, starts)
-    return find_peak(pooled(urn_terms(items, stage), bits), SECOND_VERSION, starts)
+    return find_peak(pooled_by_block(urn_steps(items, stage), bits), SECOND_VERSION, starts)
