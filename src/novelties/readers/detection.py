@@ -8,12 +8,13 @@ from novelties.readers.opening import decoding
 from novelties.readers.opening.sources import Source, UnrelatedError
 from novelties.readers.options import Options
 from novelties.readers.parts import Reader
-from novelties.readers.text import lines, prose
+from novelties.readers.text import documents, lines, prose
 
 # The first that recognises a file takes it, so the more particular come first.
 READERS: tuple[Reader, ...] = (
     saved.READER,
     wiki.READER,
+    documents.READER,
     tables.READER,
     lines.READER,
     prose.READER,

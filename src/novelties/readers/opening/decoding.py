@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from novelties.errors import InputError
+from novelties.readers.opening.code_pages import character_set, decodes, examples, legacy_encoding
 from novelties.readers.opening.sources import Source, UnrelatedError
 from novelties.readers.opening.streams import HEAD
 
@@ -19,12 +20,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DECLARED = re.compile(
-    rb"(?:Character set encoding: *|<\?xml[^>]*encoding=[\"']|<meta[^>]*charset=[\"']?)"
-    rb"(?:ISO |windows |CP )?([\w-]+)",
-    re.IGNORECASE,
+# ISO 2022 is all ASCII, and switches to its other characters by these escapes.
+_ESCAPES = re.compile(
+    rb"\x1b\$(?:(?P<iso2022_kr>\)C)|(?P<iso2022_jp_2>[@AB]|\([CD])|(?P<iso2022_jp_2004>\([OPQ]))"
 )
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1e]")
+# Not 0x15, which encloses the times in a CHAT transcript.
+_CONTROL = re.compile("[\x00-\x08\x0e-\x14\x16-\x19\x1c-\x1e]")
 _BINARY_SIGNS = (
     b"%PDF-",
     b"\x89PNG",
@@ -34,16 +35,22 @@ _BINARY_SIGNS = (
     b"PAR1\x15",
     b"PK\x03\x04",
 )
-_CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "koi8_r"),
-    *("cp866", "cp850", "mac_roman", "cp932", "euc_jp", "gb18030", "big5", "cp949", "cp874"),
-)
 
 
 def preview(source: Source, encoding: str | None) -> str:
     """The start of a file as text, decoded leniently, for recognising it."""
     head = source.head[:HEAD]
-    return head.decode(encoding or _wide_encoding(head) or "utf-8", "replace").lstrip("\ufeff")
+    name = _given(head, encoding) or _evident_encoding(head) or "utf-8"
+    text = head.decode(name, "replace").lstrip("\ufeff")
+    return text.encode(errors="replace").decode() if name == "utf-7" else text  # lone surrogates
+
+
+def encoding_of(source: Source, encoding: str | None) -> str:
+    """The encoding in which `utf8` reads the start of this file."""
+    head = source.head
+    if name := _given(head, encoding) or _evident_encoding(head):
+        return name
+    return "utf-8" if _is_utf8(head) or _mostly_utf8(head) else legacy_encoding(head, head, [])
 
 
 def is_binary(source: Source, encoding: str | None) -> bool:
@@ -55,6 +62,8 @@ def is_binary(source: Source, encoding: str | None) -> bool:
 
 def require_text(source: Source, encoding: str | None) -> None:
     """Refuse a file that is empty or binary."""
+    if encoding is not None and is_binary(source, encoding) and not is_binary(source, None):
+        raise _not_in(encoding)
     if is_binary(source, encoding):
         raise UnrelatedError(
             "It is binary data in no known format. Save it as text, CSV, JSON, Parquet or xlsx."
@@ -70,11 +79,27 @@ def utf8(source: Source, encoding: str | None, warnings: list[str]) -> Iterator[
     was ASCII, it is in the code page that it declares, or else in a guessed one, with a warning.
     """
     require_text(source, encoding)
-    name = encoding or _wide_encoding(source.head) or "utf-8"
+    yield from _transcoded(source.head, source.blocks(), encoding, warnings)
+
+
+def to_utf8(data: bytes, encoding: str | None, warnings: list[str]) -> bytes:
+    """Like `utf8`, for a file inside a document."""
+    return b"".join(_transcoded(data[:HEAD], [data], encoding, warnings))
+
+
+def _transcoded(
+    head: bytes, blocks: Iterable[bytes], encoding: str | None, warnings: list[str]
+) -> Iterator[bytes]:
+    name = _given(head, encoding) or _evident_encoding(head) or "utf-8"
+    if encoding and not name.startswith("utf-8") and not head.isascii() and _is_utf8(head):
+        warnings.append(
+            f"It looks like UTF-8, but was read as {encoding}, which gives words such as "
+            f"{', '.join(examples(head, name))}. If those are wrong, leave out --encoding."
+        )
     decoder = codecs.getincrementaldecoder(name)()
     settled = name != "utf-8" or encoding is not None
     started = False
-    for block in source.blocks():
+    for block in blocks:
         pending = decoder.getstate()[0]
         if name == "utf-8" and not pending and block.isascii():
             started = started or bool(block)
@@ -82,14 +107,14 @@ def utf8(source: Source, encoding: str | None, warnings: list[str]) -> Iterator[
             continue
         try:
             text = decoder.decode(block)
-        except UnicodeDecodeError as error:
+        except UnicodeError as error:
             if settled or _mostly_utf8(block):
                 raise _undecodable(error, name) from None
-            name = _legacy_encoding(source.head, pending + block, warnings)
+            name = legacy_encoding(head, pending + block, warnings)
             decoder = codecs.getincrementaldecoder(name)()
             try:
                 text = decoder.decode(pending + block)
-            except UnicodeDecodeError as second:
+            except UnicodeError as second:
                 raise _undecodable(second, name) from None
         settled = settled or not text.isascii()
         if name == "utf-8" and started:  # it is valid, and need not be encoded again
@@ -101,7 +126,7 @@ def utf8(source: Source, encoding: str | None, warnings: list[str]) -> Iterator[
     if pending := decoder.getstate()[0]:
         if settled:
             raise InputError("It is cut off in the middle of a character. Fetch or make it again.")
-        yield pending.decode(_legacy_encoding(source.head, pending, warnings), "replace").encode()
+        yield pending.decode(legacy_encoding(head, pending, warnings), "replace").encode()
 
 
 def line_chunks(blocks: Iterator[bytes], *, or_spaces: bool = False) -> Iterator[bytes]:
@@ -143,6 +168,45 @@ def _unix_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
         yield block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
 
 
+def _given(head: bytes, encoding: str | None) -> str | None:
+    """The user's encoding, unless the file cannot be in it."""
+    if encoding is None:
+        return None
+    if (name := character_set(encoding)) is None:
+        raise InputError(
+            f"{encoding!r} is no encoding of text. Try utf-8, utf-16, cp1252, cp1251 or shift_jis."
+        )
+    if not name.startswith(("utf-16", "utf-32")):
+        return name
+    evident = _wide_encoding(head) or ""
+    # Any bytes can be read as UTF-16, but its spaces and line ends have a zero byte.
+    if b"\0" not in head and not evident and _is_utf8(head) and head.strip():
+        raise _not_in(encoding)
+    if name in ("utf-16", "utf-32") and evident != name:  # no mark says which byte comes first
+        name = (
+            evident if evident.startswith(name) else name + ("-le" if head[:1] != b"\0" else "-be")
+        )
+    if evident:
+        ours, theirs = (head[:64].decode(n, "ignore").lstrip("\ufeff") for n in (name, evident))
+        if ours != theirs:
+            raise _not_in(encoding)
+    return name
+
+
+def _not_in(encoding: str) -> InputError:
+    return InputError(
+        f"It is text, but not in {encoding}. Leave out --encoding, or give the right one."
+    )
+
+
+def _evident_encoding(head: bytes) -> str | None:
+    if wide := _wide_encoding(head):
+        return wide
+    if b"\x1b" in head and head.isascii() and (escape := _ESCAPES.search(head)):
+        return "iso2022_jp_ext" if b"\x1b(I" in head else escape.lastgroup
+    return None
+
+
 def _wide_encoding(head: bytes) -> str | None:
     for mark, name in _MARKS:
         if head.startswith(mark):
@@ -161,48 +225,13 @@ def _mostly_utf8(block: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - broken >= 2 * broken
 
 
-def _legacy_encoding(head: bytes, block: bytes, warnings: list[str]) -> str:
-    if declared := _DECLARED.search(head[:8192]):
-        try:
-            name = codecs.lookup(declared[1].decode()).name
-            if not name.startswith(("utf", "ascii")):
-                b"".decode(name)
-                # Files that say Latin-1 hold Windows quotation marks more often than controls.
-                return "cp1252" if name == "iso8859-1" and _decodes(block, "cp1252") else name
-        except LookupError:
-            pass  # guessed below
-    name = _guess(block)
-    warnings.append(
-        f"The file is not UTF-8, and was read as {name}, which is a guess. "
-        "If names look wrong, give --encoding."
-    )
-    return name
+def _is_utf8(head: bytes) -> bool:
+    return decodes(head, "utf-8")
 
 
-def _guess(block: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    sample = b"\n".join([line for line in block.splitlines() if not line.isascii()][:2000])
-    matches = from_bytes(sample, cp_isolation=list(_CODE_PAGES), preemptive_behaviour=False)
-    best = matches.best()
-    if not _decodes(sample, "cp1252"):
-        return "latin-1" if best is None else best.encoding
-    # A few accents say little, and the Western page is by far the most common.
-    lone = len(re.findall(rb"(?<![\x80-\xff])[\x80-\xff](?![\x80-\xff])", sample))
-    runs = len(re.findall(rb"[\x80-\xff]{3,}", sample))
-    odd = re.search(r"[^\W\d_][¹³¿¾¼¯£¥ˆ¸][^\W\d_]", sample.decode("cp1252"))
-    return "cp1252" if best is None or (lone > runs and not odd) else best.encoding
-
-
-def _decodes(data: bytes, name: str) -> bool:
-    try:
-        data.decode(name)
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _undecodable(error: UnicodeDecodeError, name: str) -> InputError:
+def _undecodable(error: UnicodeError, name: str) -> InputError:
+    if not isinstance(error, UnicodeDecodeError):
+        return _not_in(name)
     before = error.object[max(0, error.start - 40) : error.start].decode(name, "ignore")
     return InputError(
         f"It is read as {name}, but the byte 0x{error.object[error.start]:02X} after "

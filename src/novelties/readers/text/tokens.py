@@ -120,7 +120,8 @@ def script_warnings(words: Column, tokens: str) -> list[str]:
     letters = sum(map(len, sample))
     for script, longest in _UNSPACED:
         lengths = [len(word) for word in sample if script.search(word)]
-        if sum(lengths) > max(letters / 4, longest * len(lengths)):
+        in_phrases = sum(length for length in lengths if length > 4 * longest)
+        if sum(lengths) > max(letters / 4, longest * len(lengths)) or in_phrases > letters / 5:
             return [
                 "The script has no spaces between words, so whole phrases were taken for words. "
                 "Use --tokens icu, which finds words with a dictionary, or --tokens characters."
