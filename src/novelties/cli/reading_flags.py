@@ -36,8 +36,8 @@ class Reading:
     where: Annotated[
         list[str] | None, valued("COLUMN=VALUE", "Keep only such rows; != drops them. Repeatable.")
     ] = None
-    since: Annotated[str | None, valued("TIME", "Keep the events from this time on.")] = None
-    until: Annotated[str | None, valued("TIME", "Keep the events before this time.")] = None
+    since: Annotated[str | None, valued("DATE", "Keep events from then on, as in 2020-03.")] = None
+    until: Annotated[str | None, valued("DATE", "Keep events before this date.")] = None
     separator: Annotated[str | None, valued("TEXT", "What separates a table's columns.")] = None
     tag_separator: Annotated[str | None, valued("TEXT", "Split the item column into tags.")] = None
     dates: Annotated[str | None, valued("dmy|mdy|ymd", "How to read 01/02/03.")] = None
@@ -45,7 +45,7 @@ class Reading:
     min_play: Annotated[float, valued("SECONDS", "Leave out shorter plays.")] = 0
     tokens: Annotated[
         str,
-        valued("KIND", "For texts: words, letters, paper, characters, or a regular expression."),
+        valued("KIND", "For texts: words, letters, paper, characters, icu, or a regex."),
     ] = "words"
     order: Annotated[str, valued("name|random", "How the books of a corpus are joined.")] = "name"
     namespaces: Annotated[
@@ -70,10 +70,3 @@ class Reading:
         from novelties.readers import read
 
         return read(paths, seed=seed, executor=executor, resume=resume, **self.options())
-
-
-def input_files(paths: Sequence[str]) -> list[str]:
-    """The files on disk that these paths lead to."""
-    from novelties.readers.opening.paths import find_files
-
-    return [str(file.path) for file in find_files(paths) if file.rereadable] if paths else []

@@ -29,10 +29,15 @@ def choose(
 
     def paperwork(part: Part) -> bool:
         by_name = _PAPERWORK.fullmatch(PurePath(part.name).name)
-        return part.name not in named and bool(by_name) and part.format in ("text", "lines")
+        beside_tables = part.reader == "document" and tabular
+        is_text = part.reader != "table" and (part.kind == "text" or part.format == "lines")
+        return part.name not in named and is_text and bool(by_name or beside_tables)
 
+    tabular = any(part.kind != "text" for part in parts)
     # Tags or songs without times may be only a catalogue, such as that of a folder of books.
-    exports = [p for p in parts if p.kind == "wiki" or (p.kind in ("music", "tags") and p.rank)]
+    exports = [part for part in parts if part.kind == "wiki" or part.rank]
+    if known := {part.kind for part in exports if part.facts.get("export")} - {"music", "tags"}:
+        exports = [part for part in exports if part.kind in known or part.facts.get("export")]
     chosen = exports or [part for part in parts if not paperwork(part)]
     if not chosen and not unrelated:
         chosen = parts
@@ -40,7 +45,7 @@ def choose(
         if not chosen or (name in named and (options.names_columns or not exports)):
             others = "" if chosen or len(unrelated) == 1 else "No file is a history. "
             raise InputError(f"{others}Cannot read {name}. {why}")
-    if odd := next((part for part in chosen if part.kind != chosen[0].kind), None):
+    if odd := next((part for part in chosen if _sort(part) != _sort(chosen[0])), None):
         raise InputError(
             f"{chosen[0].name} looks like {chosen[0].format}, but {odd.name} like {odd.format}. "
             "Give only the files of one history, for example with a pattern such as '*.txt', or "
@@ -52,6 +57,12 @@ def choose(
     ignored = {part.name: "no part of this history" for part in parts if id(part) not in taken}
     ignored |= {name: _clause(why) for name, why in unrelated.items()}
     return chosen, ignored
+
+
+def _sort(part: Part) -> tuple[str, bool, str]:
+    """What two files must share to be one history. Songs and tags are alike in any export."""
+    apart = part.rank and part.kind not in ("music", "tags")
+    return part.kind, part.reader == "table", part.format if apart else ""
 
 
 def _clause(message: str) -> str:

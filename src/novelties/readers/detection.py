@@ -2,13 +2,28 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from novelties.errors import one_of
-from novelties.readers import saved, tables, wiki
+from novelties.readers import lookalikes, saved, tables, wiki
 from novelties.readers.opening import decoding
 from novelties.readers.opening.sources import Source, UnrelatedError
 from novelties.readers.options import Options
-from novelties.readers.parts import Reader
+from novelties.readers.parts import Part, Reader
 from novelties.readers.text import documents, lines, prose
+from novelties.readers.text.tokens import PATTERNS
+
+
+def _parse_prose(source: Source, options: Options) -> Part:
+    """Text that no other reader claims is read as prose, with a warning unless it looks like it."""
+    part = prose.parse(source, options)
+    chosen = options.format is not None or options.tokens not in PATTERNS
+    if chosen or part.facts.get("doubted"):
+        return part
+    if warning := lookalikes.doubt(decoding.preview(source, options.encoding)):
+        part.warnings = [one for one in part.warnings if "--format lines" not in one] + [warning]
+    return part
+
 
 # The first that recognises a file takes it, so the more particular come first.
 READERS: tuple[Reader, ...] = (
@@ -17,7 +32,7 @@ READERS: tuple[Reader, ...] = (
     documents.READER,
     tables.READER,
     lines.READER,
-    prose.READER,
+    replace(prose.READER, parse=_parse_prose),
 )
 FORMATS = {name: reader for reader in READERS for name in reader.formats}
 

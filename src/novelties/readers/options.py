@@ -46,6 +46,9 @@ class Options:
             one_of("dates", self.dates, ("dmy", "mdy", "ymd"))
         for condition in self.where:
             split_condition(condition)
+        if self.text is not None and (self.item or self.tag_separator is not None):
+            other = "--item" if self.item else "--tag-separator"
+            raise InputError(f"--text makes words the items, so leave out either it or {other}.")
         if not 0 <= self.min_play < math.inf:
             raise InputError(f"min_play is {self.min_play}, but must be 0 or more seconds.")
         if self.encoding is not None:

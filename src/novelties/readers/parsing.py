@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import threading
+from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -13,12 +14,15 @@ from typing import Any
 from novelties.errors import InputError
 from novelties.progress import checkpoint
 from novelties.readers.detection import reader_for
+from novelties.readers.opening import decoding
 from novelties.readers.opening.metering import Meter
 from novelties.readers.opening.paths import File, name_order
 from novelties.readers.opening.sources import Source, UnrelatedError, open_sources
 from novelties.readers.opening.streams import BLOCK
 from novelties.readers.options import Options
-from novelties.readers.parts import Part
+from novelties.readers.parts import Part, Reader
+
+Parser = Callable[[Reader, Source, Options], Part]
 
 
 @dataclass
@@ -30,11 +34,18 @@ class Parsed:
     unrelated: dict[str, str] = field(default_factory=dict)
 
 
-def parse_file(file: File, options: Options) -> Parsed:
-    """Parse all that `file` holds, and take its fingerprint meanwhile."""
+def _as_usual(reader: Reader, source: Source, options: Options) -> Part:
+    return reader.parse(source, options)
+
+
+def parse_file(file: File, options: Options, parse: Parser = _as_usual) -> Parsed:
+    """Parse all that `file` holds, and take its fingerprint meanwhile.
+
+    `parse` is called for each file inside it, so that a caller can look on.
+    """
     meter = Meter()
     if not file.rereadable:
-        parsed = _parse_sources(file, options, meter)
+        parsed = _parse_sources(file, options, meter, parse)
         parsed.fingerprint = _described(file, meter.taken, meter.digest)
         return parsed
 
@@ -43,7 +54,7 @@ def parse_file(file: File, options: Options) -> Parsed:
     with ThreadPoolExecutor(1) as beside:
         hashing = beside.submit(fingerprint, file, given_up)
         try:
-            parsed = _parse_sources(file, options, meter)
+            parsed = _parse_sources(file, options, meter, parse)
             while not wait([hashing], timeout=0.2).done:
                 checkpoint()
         finally:
@@ -70,7 +81,7 @@ def fingerprint(file: File, given_up: threading.Event | None = None) -> dict[str
     return _described(file, size, digest)
 
 
-def _parse_sources(file: File, options: Options, meter: Meter) -> Parsed:
+def _parse_sources(file: File, options: Options, meter: Meter, parse: Parser) -> Parsed:
     parsed = Parsed()
     name = file.name
     try:
@@ -78,7 +89,7 @@ def _parse_sources(file: File, options: Options, meter: Meter) -> Parsed:
             for source in sources:
                 name = source.name
                 try:
-                    parsed.parts.append(_parse_source(source, options, meter))
+                    parsed.parts.append(_parse_source(source, options, meter, parse))
                 except UnrelatedError as error:
                     parsed.unrelated[name] = str(error)
                 if source.path is None and (parsed.parts or source.member):
@@ -93,17 +104,19 @@ def _parse_sources(file: File, options: Options, meter: Meter) -> Parsed:
     return parsed
 
 
-def _parse_source(source: Source, options: Options, meter: Meter) -> Part:
+def _parse_source(source: Source, options: Options, meter: Meter, parse: Parser) -> Part:
     try:
         reader = reader_for(source, options)
         meter.expansion = max(meter.expansion, reader.expansion)
-        part = reader.parse(source, options)
+        part = parse(reader, source, options)
     except UnrelatedError:
         if source.misnamed:  # passing it over would shorten the history
             raise InputError(
                 "It is named like an archive, but is damaged or is none. Fetch or make it again."
             ) from None
         raise
+    if options.encoding is not None:
+        part.facts["binary"] = decoding.is_binary(source, options.encoding)
     part.name, part.reader = source.name, reader.formats[0]
     return part
 

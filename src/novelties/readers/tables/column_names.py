@@ -58,11 +58,40 @@ CALENDAR = tuple(
 # Columns that may give the order, though not plainly enough to sort by them unasked.
 COUNTERS = _family("t step order position sequence seq year week day")
 PLAYED = _family("msplayed playedms playdurationmilliseconds")
+TEXT = _family(
+    "text fulltext body content message speech utterance sentence comment review reviewtext "
+    "reviewbody selftext tweet lyrics abstract transcript dialogue line"
+)
+SPEAKER = _family("speaker sender author", ("", "name", "id"))
+
+# These names are too vague to win a role, but are worth a hint if their values fit.
+VAGUE = _family("title name event action object element", (*_NAMED, "id"))
+LIKE_AN_ITEM = _family(
+    "asin sku isbn repo repository subreddit business hotel restaurant course channel domain path "
+    "command file app activity destination dst target stockcode",
+    (*_NAMED, "id"),
+)
+LIKE_A_USER = SPEAKER + _family(
+    "actor profile account client player student reviewer owner creator contributor committer "
+    "buyer patient employee observer login uid who src from fromnode ip ipaddress "
+    "clientip email session character recordedby",
+    ("", "name", "id"),
+)
+KIND = _family("event action activity behavior behaviour interaction", ("type", "", "name")) + (
+    _family("type kind verb operation")
+)
+COUNT = _family(
+    "count counts frequency freq occurrences n plays playcount wordcount matchcount tf "
+    "haufigkeit anzahl frequence frecuencia"
+)
 
 _KNOWN = frozenset(
     ITEM + ARTIST + TRACK + TAG + TAGS + THINGS + LABEL + GROUPS + USER + TIME + CREATED
 ) | {"album", "year", "month", "day"}
 _TIMELY = frozenset(_family("time timestamp date datetime at when ts utc epoch unix"))
+_ENDS = frozenset(
+    _family("end ended endtime stop stopped stoptime finish finished closed received")
+)
 _OF_SOMETHING_ELSE = frozenset(
     _family(
         "birth birthday born dob release released updated modified edit last expiry expires due "
@@ -82,6 +111,13 @@ def key(name: str) -> str:
     return "".join(words(name))
 
 
+@lru_cache(maxsize=256)
+def family_of(names: str) -> tuple[str, ...]:
+    """The family that `Artist Name|Band` spells."""
+    return tuple(map(key, names.split("|")))
+
+
+@lru_cache(maxsize=4096)
 def keys(name: str) -> tuple[str, ...]:
     """What a column may be known as: its name, that without a unit, and a nested field's own."""
     path = name.removesuffix(".#text").split(".")
@@ -107,6 +143,11 @@ def is_known(name: str) -> bool:
     return len(name) < 60 and not _KNOWN.isdisjoint(keys(name))
 
 
+def ends_in(name: str, family: tuple[str, ...]) -> bool:
+    """Whether a name such as `Author Keywords` or `parent_asin` ends in one of a family."""
+    return any("".join(words(name)[-size:]) in family for size in (1, 2))
+
+
 def is_timely(name: str) -> bool:
     """Whether a name outside the families, such as `visit_date`, suggests a time."""
     return not _TIMELY.isdisjoint(words(name))
@@ -115,3 +156,8 @@ def is_timely(name: str) -> bool:
 def is_of_something_else(name: str) -> bool:
     """Whether a time by this name, such as `release_date`, is not that of the event."""
     return not _OF_SOMETHING_ELSE.isdisjoint(words(name))
+
+
+def is_an_end(*names: str) -> bool:
+    """Whether one of these times is when something ended, and so no rival to its start."""
+    return any(not _ENDS.isdisjoint(words(name)) for name in names)

@@ -56,7 +56,7 @@ def _read(roles: Roles, batch: Batch) -> Gathered:
         stamps.append(times.read_batch(batch[roles.time[0]].times()))
     elif roles.time:
         stamps.append(times.read_batch(times.joined(list(map(series, roles.time)))))
-    played = _milliseconds(series(roles.played), roles.played) if roles.played else None
+    played = _durations(series(roles.played), roles.played) if roles.played else None
     return Gathered({name: _coded(batch, name) for name in roles.named}, stamps, played)
 
 
@@ -68,9 +68,12 @@ def _coded(batch: Batch, name: str) -> Column:
     return Column(column.codes, column.distinct, column.vocabulary() + "")
 
 
-def _milliseconds(values: pl.Series, name: str) -> Array:
+def _durations(values: pl.Series, name: str) -> Array:
     text = values.cast(pl.String).str.strip_chars().replace(["", name], None)
     played = text.cast(pl.Float64, strict=False)
+    if played.null_count() > text.null_count():  # such as 00:40:00, which counts as seconds
+        clock = text.str.extract_groups(r"^(\d+):(\d\d):(\d\d)$").struct.unnest().cast(pl.Float64)
+        played = played.fill_null(3600 * clock["1"] + 60 * clock["2"] + clock["3"])
     if len(odd := text.filter(played.is_null()).drop_nulls()):
         raise InputError(f"Its {name} holds {odd[0]!r}. Write it as a plain number.")
     return played.to_numpy()

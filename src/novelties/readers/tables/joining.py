@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from itertools import pairwise
+from operator import and_
 
 import numpy as np
 import polars as pl
@@ -11,7 +13,7 @@ from novelties.errors import InputError
 from novelties.events import Events, assemble
 from novelties.readers.options import Options, flag
 from novelties.readers.parts import Part, summarise
-from novelties.readers.tables import column_names, ordering
+from novelties.readers.tables import column_names, names, ordering
 from novelties.support import memory, parallel
 from novelties.support.columns import Column, concatenate
 from novelties.support.jit import Array
@@ -27,7 +29,14 @@ def merge(parts: list[Part], options: Options) -> Events:
                 f"{flag(option)} does not apply to {parts[0].name}, which was read as "
                 f"{parts[0].format}. Leave it out."
             )
+    if "tokens" in options.given() and parts[0].kind != "text":
+        raise InputError(
+            f"--tokens does not apply to {parts[0].name}, which was read as {parts[0].format}. "
+            "Leave it out, or name a column of running text with --text."
+        )
     origin = summarise(parts)
+    unmet = (part.facts["unmet"].keys() for part in parts)
+    origin["warnings"] += map(parts[0].facts["unmet"].get, sorted(reduce(and_, unmet)))
     parts = [part for part in parts if len(part.column("items"))] or parts[:1]
     _require_alike(parts)
     total = sum(len(part.column("items")) for part in parts)
@@ -42,6 +51,9 @@ def merge(parts: list[Part], options: Options) -> Events:
         order = ordering.by_time(clock)
     roles = ("items", "labels", "users")
     columns = {role: column for role in roles if (column := _column(parts, role)) is not None}
+    if marked := {part.facts.get("marked") for part in parts} - {None}:
+        columns["items"] = names.unmarked(columns["items"], by_mark="address" in marked)
+    origin["warnings"] += _hardly_recurring(parts[0], columns["items"])
     if len({"user" in part.columns for part in parts}) > 1:
         if parts[0].kind == "music" and columns["users"].distinct == 1:
             del columns["users"]  # one person's export, of which only some files name them
@@ -62,6 +74,8 @@ def merge(parts: list[Part], options: Options) -> Events:
         origin["warnings"] += [warning] if warning else []
     if separator := next(filter(None, (p.facts.get("tag_separator") for p in parts)), None):
         details["tags_split_at"] = repr(separator)
+    if parts[0].kind == "text":
+        details["tokens"] = options.tokens
     if details := {name: value for name, value in details.items() if value}:
         origin["details"] = details
 
@@ -71,9 +85,24 @@ def merge(parts: list[Part], options: Options) -> Events:
         labels=labels if labels is not None and labels.distinct else None,
         users=columns.get("users"),
         times=clock,
-        sequence="first" if parts[0].kind == "music" else None,
+        sequence={"music": "first", "text": "all"}.get(parts[0].kind),
         origin=origin,
     )
+
+
+def _hardly_recurring(part: Part, items: Column) -> list[str]:
+    """A warning if an item that was guessed may be an id, or the table a catalogue."""
+    name = part.columns.get("item", "")
+    plain = part.kind != "table" or column_names.best([name], column_names.ITEM)
+    if "remedy" not in part.facts or len(items) < (20 if plain else 5):
+        return []
+    if part.kind == "text" or items.distinct < 0.95 * len(items):
+        return []
+    return [
+        f"The item was taken to be {name!r}, which hardly recurs: {len(items):,} events have "
+        f"{items.distinct:,} distinct values. It may be an id, or the table a catalogue and no "
+        f"history. {part.facts['remedy']}"
+    ]
 
 
 def _require_alike(parts: list[Part]) -> None:
@@ -85,7 +114,7 @@ def _require_alike(parts: list[Part]) -> None:
         return "has dates" if part.array("times").dtype.kind == "M" else "has numbers for times"
 
     def item(part: Part) -> str:
-        name = " ".join(column_names.words(part.columns["item"]))
+        name = " ".join(column_names.words(part.columns.get("item", "")))
         return f"has its items in {name!r}" if part.kind == "table" else ""
 
     first = parts[0]

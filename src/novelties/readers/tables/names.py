@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 
 from novelties.readers.tables.table import MEMBER
-from novelties.support.columns import Column, encode
+from novelties.support.columns import Column, concatenate, encode
 from novelties.support.spreadsheets import unescape_formulas
 
 DASH = "—"
 _LIKE_A_JOIN = f"(^| )({DASH}+)"
+_MARK = "\x1e"
 _NO_BREAK = "[\u00a0\u202f]"
 
 
@@ -48,14 +49,40 @@ def join(columns: Sequence[Column]) -> Column:
     return reduce(_pair, [*firsts, last])
 
 
+def marked(titles: Column, marks: Column, trim: str) -> Column:
+    """Titles, each with what may be needed to tell it from another, until `unmarked`."""
+    names = titles.vocabulary().str.replace_all(trim, "") if trim else titles.vocabulary()
+    blank = concatenate([marks, encode(pl.Series([""]))])
+    codes = np.where(marks.codes < 0, blank.codes[-1], marks.codes)
+    return _pair(titles.rename(names), Column(codes, blank.distinct, blank.names), _MARK)
+
+
+def unmarked(items: Column, *, by_mark: bool) -> Column:
+    """Plain titles, with the mark in brackets only where two items share one.
+
+    With `by_mark`, the mark alone says which item it is, and the first title names it.
+    """
+    parts = items.vocabulary().str.splitn(_MARK, 2).struct.rename_fields(["title", "mark"])
+    title, mark = pl.col("title"), pl.col("mark")
+    frame = parts.struct.unnest()
+    if by_mark:
+        frame = frame.with_columns(
+            pl.when(mark != "").then(title.first().over(mark)).otherwise(title)
+        )
+    full = pl.when(mark != "").then(pl.format("{} ({})", title, mark)).otherwise(title)
+    name = pl.when(mark.n_unique().over(title) > 1).then(full).otherwise(title)
+    # A title may itself end in what was added to another.
+    frame = frame.with_columns(name=name)
+    name = pl.when(title.n_unique().over("name") > 1).then(full).otherwise("name")
+    return items.rename(frame.select(name).to_series())
+
+
 def _respaced(names: pl.Series) -> pl.Series:
     return names.str.replace_all(_NO_BREAK, " ")
 
 
-def _pair(first: Column, second: Column) -> Column:
+def _pair(first: Column, second: Column, between: str = f" {DASH} ") -> Column:
     keys = pl.Series(first.codes.astype(np.int64) * second.distinct + second.codes)
     pairs = encode(keys.set(pl.Series((first.codes < 0) | (second.codes < 0)), None))
     left, right = np.divmod(pairs.vocabulary().to_numpy(), max(1, second.distinct))
-    return Column(
-        pairs.codes, pairs.distinct, first.named(left) + f" {DASH} " + second.named(right)
-    )
+    return Column(pairs.codes, pairs.distinct, first.named(left) + between + second.named(right))

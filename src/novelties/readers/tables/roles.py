@@ -1,80 +1,207 @@
-"""Which column is the item, the label, the user and the time."""
+"""Which column is the item, the label, the user and the time, and on what evidence.
+
+A column gets a role because the user named it, because the export is known, or by its name. In
+the last case `doubts` checks that its values fit too.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from novelties.errors import InputError
 from novelties.readers.opening.sources import UnrelatedError
-from novelties.readers.options import Options
-from novelties.readers.tables import column_names, times
+from novelties.readers.options import Options, split_condition
+from novelties.readers.tables import advice, column_names, evidence, exports, filters, timing
+from novelties.readers.tables.advice import listing
 from novelties.readers.tables.column_names import best, key, keys, matches
+from novelties.readers.tables.exports import Export
+from novelties.readers.tables.filters import Filter
 from novelties.readers.tables.table import MEMBER, Roles, column_name
 
 NONE = "none"
-_CLOCK_ONLY = r"(?i)^\s*(1899-12-3[01] )?\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?\s*$"
+NAMED, KNOWN, GUESSED = "you named it", "the export is known", "its name and values"
+
+_ANY_TABLE = Export("")
 
 
-def find_roles(sample: pl.DataFrame, options: Options) -> Roles:
-    """What the options name, and for the rest what the names of the columns make plain."""
+@dataclass(frozen=True)
+class Casting:
+    """How one table is read.
+
+    Attributes:
+        sample: The first rows that pass the filters.
+        export: The entry that fits, or else one without a name, which fixes nothing.
+        known_by: How the export was recognised.
+        why: For each role, NAMED, KNOWN or GUESSED.
+        conditions: Those of `--where`, with the columns' own names.
+        other_times: Columns that would put the rows in another order.
+    """
+
+    roles: Roles
+    sample: pl.DataFrame
+    export: Export
+    known_by: str
+    why: dict[str, str]
+    filters: list[Filter]
+    conditions: list[tuple[str, bool, str]]
+    other_times: list[str] = field(default_factory=list)
+
+    @property
+    def rank(self) -> int:
+        """How surely this file of an export is its history.
+
+        Spotify and ListenBrainz add playlists and loved tracks, dated by when they were saved.
+        MovieLens adds a list of all tags, and HetRec a second copy with the dates in pieces.
+        """
+        roles = self.roles
+        if self.export.rank is not None:
+            return self.export.rank
+        if roles.kind not in ("music", "tags") or not roles.time:
+            return 0
+        saved = roles.kind == "music" and best(roles.time, column_names.CREATED)
+        return 1 if saved or len(roles.time) > 2 else 2
+
+
+def find_roles(
+    sample: pl.DataFrame, options: Options, source: str | None = None, path: str = ""
+) -> Casting:
+    """What the options name; then what the export fixes; then what the columns make plain."""
     columns = sample.columns
-    item = tuple(_named(sample, name, "--item") for name in options.item)
-    artist = best(columns, column_names.ARTIST)
-    titles = matches(columns, column_names.TRACK) + matches(columns, ("name",))
-    # Beside a title, `track` may be the number on the album.
-    track = min(titles, key=lambda name: _mostly(sample, name, r"^\d+(/\d+)?$"), default=None)
-    plain = best(columns, column_names.ITEM)
-    song = (artist, track) if artist and track and not plain else None
-    tag = best(columns, column_names.TAGS) or best(columns, column_names.TAG)
-    if not item:
-        found = plain or (None if song and options.tag_separator is None else tag)
-        item = (found,) if found else song or (_only_thing(sample, options),)
+    given = tuple(_named(sample, name, "--item") for name in options.item)
+    if options.text is not None:
+        given = (_named(sample, options.text, "--text"),)
+    export, known_by = exports.recognise(sample, source, path, given) or (_ANY_TABLE, "")
+    if options.format == "table":
+        export = Export(export.name, played=export.played)
+    conditions = [
+        (_named(sample, name, "--where"), equal, value)
+        for name, equal, value in map(split_condition, options.where)
+    ]
+    asked = {name for name, equal, _ in conditions if equal}
+    asked |= {exports.column(columns, export.time) or ""} if options.time is not None else set()
+    sieves = [*_own_filters(columns, export, asked), *filters.from_conditions(conditions)]
+    for one in sieves:
+        sample = kept if len(kept := one.applied(sample)) else sample
 
-    def chosen(name: str | None, flag: str) -> str | None:
-        return None if name is None or _is_none(name, columns) else _named(sample, name, flag)
+    song = _song(sample)
+    fixed = tuple(filter(None, (exports.column(columns, spec) for spec in export.item)))
+    item = given or fixed or _guess_item(sample, song, export, options)
+    why = {"item": NAMED if given else KNOWN if fixed or _vouches(export) else GUESSED}
+    plays = (song is not None or export.kind == "music") and options.format != "table"
+    kind = _kind(sample, item, export, options)
 
-    label, user = chosen(options.label, "--label"), chosen(options.user, "--user")
+    def settled(role: str) -> tuple[bool, str | None]:
+        """Whether the user or the export decides on a role, and the column if there is one."""
+        if (name := getattr(options, role)) is not None:
+            why[role] = NAMED
+            return True, None if _is_none(name, columns) else _named(sample, name, f"--{role}")
+        spec = getattr(export, role)
+        found = exports.column([name for name in columns if (name,) != item], spec)
+        why[role] = KNOWN if found or _vouches(export) else GUESSED
+        return found is not None or spec == "", found
+
+    (has_label, label), (has_user, user), (has_time, time) = map(settled, ("label", "user", "time"))
     free = [name for name in columns if name not in (*item, label, user)]
-    listed = len(item) == 1 and _text(sample, item[0]).str.starts_with(MEMBER).any()
-    split = listed or options.tag_separator is not None
-    by_name = len(item) == 1 and best(item, column_names.TAGS + column_names.TAG) is not None
-    tags = split or (by_name and options.format != "table")
-    if split and len(item) > 1:
-        raise InputError("--tag-separator splits one column. Give --item once.")
-    if options.user is None:
-        user = best(free, column_names.USER)
-    if options.label is None and song and not tags:
-        label = None if item == (artist,) else artist
-    elif options.label is None and not tags:
+    if not has_user:
+        user = best(free, column_names.USER + column_names.SPEAKER * (kind == "text"))
+    if not has_label and kind == "table" and song:
+        label = None if item == song[:1] else song[0]
+    elif not has_label and kind == "table" and not fixed:
         label = best(free, column_names.LABEL) or _only_group(sample, free)
+    elif not has_label and kind == "text":
+        label = best(free, column_names.LABEL)
 
-    if options.time is None:
-        time = _find_time(sample, [name for name in free if name not in (label, user)])
-    else:
-        time = _with_clock(sample, chosen(options.time, "--time"), free)
-    played = best(columns, column_names.PLAYED) if options.min_play else None
-    plays = song is not None and options.format != "table"
-    music = plays and (item == song or label == artist)
-    kind = "tags" if tags else "music" if music else "table"
-    roles = Roles(kind, item, label, user, time, played, plays)
+    free = [name for name in free if name not in (label, user)]
+    when, other_times = timing.with_clock(sample, time, free), list[str]()
+    if not has_time:
+        when, other_times = timing.find_time(sample, free)
+    if other_times and not when:
+        raise UnrelatedError(
+            f"The time could be {' or '.join(other_times)}. {listing(sample)} "
+            "Name it with --time, or keep the order of the file with --time none."
+        )
+    song = fixed if export.kind == "music" and len(fixed) == 2 else song
+    if kind == "table" and plays and song and (item == song or label == song[0]):
+        kind = "music"
+
+    played = exports.column(columns, export.played[0]) if options.min_play else None
+    if options.min_play and played is None:
+        raise UnrelatedError(
+            f"It does not say how long each track played. {listing(sample)} Leave out --min-play."
+        )
+    title = None if given else exports.column(columns, export.title)
+    apart = exports.column(columns, export.apart) if item == fixed else None
+    tested = tuple(name for one in sieves for name in one.patterns)
+    roles = Roles(kind, item, label, user, when, played, plays, title, apart, tested)
     for name in roles.columns:
         if f"{name} (2)" in columns and not sample[name].equals(sample[f"{name} (2)"]):
             raise InputError(f"It has two columns called {name!r}. Rename one of them.")
-    return roles
+    return Casting(roles, sample, export, known_by, why, sieves, conditions, other_times)
 
 
-def listing(sample: pl.DataFrame) -> str:
-    """A sentence that lists the columns. One without a name is shown with a value."""
+def _vouches(export: Export) -> bool:
+    """Whether this is an export whose columns are known to mean what their names say."""
+    return bool(export.name and not export.offers)
 
-    def shown(name: str) -> str:
-        first = sample[name].drop_nulls().first()
-        return f"{name} ({str(first)[:30]!r})" if name.isdecimal() and first else name[:60]
 
-    more = f" and {sample.width - 60:,} more" if sample.width > 60 else ""
-    return f"Its columns are: {', '.join(map(shown, sample.columns[:60]))}{more}."
+def _own_filters(columns: Sequence[str], export: Export, asked: set[str]) -> Iterator[Filter]:
+    """An export's filter on one column gives way where the user has decided on that column."""
+    for one in export.filters:
+        patterns = {exports.column(columns, spec) or "": p for spec, p in one.patterns.items()}
+        if "" not in patterns and (len(patterns) > 1 or asked.isdisjoint(patterns)):
+            yield replace(one, patterns=patterns)
+
+
+def _song(sample: pl.DataFrame) -> tuple[str, ...] | None:
+    columns = sample.columns
+    artist = best(columns, column_names.ARTIST)
+    if not artist or best(columns, column_names.ITEM):
+        return None
+    titles = matches(columns, column_names.TRACK) + matches(columns, ("name",))
+    # Beside a title, `track` may be the number on the album.
+    track = min(titles, key=lambda name: evidence.mostly(sample, name, r"^\d+(/\d+)?$"), default="")
+    return (artist, track) if track else None
+
+
+def _guess_item(
+    sample: pl.DataFrame, song: tuple[str, ...] | None, export: Export, options: Options
+) -> tuple[str, ...]:
+    columns = sample.columns
+    tag = best(columns, column_names.TAGS) or best(columns, column_names.TAG)
+    tag = None if song and options.tag_separator is None else tag
+    if found := best(columns, column_names.ITEM) or tag:
+        return (found,)
+    if song:
+        return song
+    taken = {key(name) for name in (options.label, options.user, options.time) if name}
+    things = [name for name in matches(columns, column_names.THINGS) if key(name) not in taken]
+    if len({_stem(name) for name in things}) == 1:
+        return (things[0],)
+    text = best(columns, ("text",))
+    if text and not (things or export.offers or matches(columns, column_names.LIKE_AN_ITEM)):
+        return (text,)
+    raise UnrelatedError(advice.question(sample, export))
+
+
+def _kind(sample: pl.DataFrame, item: tuple[str, ...], export: Export, options: Options) -> str:
+    """Whether a cell of the item is a name ("table"), holds "tags", or is "text"."""
+    if options.tag_separator is not None and len(item) > 1:
+        raise InputError("--tag-separator splits one column. Give --item once.")
+    if options.text is not None:
+        return "text"
+    if len(item) > 1:
+        return "table"
+    if options.tag_separator is not None or exports.column(item, export.lists):
+        return "tags"
+    if evidence.cells(sample, item[0]).str.starts_with(MEMBER).any():
+        return "tags"
+    if not options.item and (export.kind == "text" or best(item, ("text",))):
+        return "text"
+    tags = best(item, column_names.TAGS + column_names.TAG)
+    return "tags" if tags and options.format != "table" else "table"
 
 
 def _is_none(name: str, columns: Sequence[str]) -> bool:
@@ -96,23 +223,6 @@ def _named(sample: pl.DataFrame, name: str, flag: str) -> str:
     raise UnrelatedError(f"It has {fault} {name!r}. {listing(sample)} Give one of them to {flag}.")
 
 
-def _only_thing(sample: pl.DataFrame, options: Options) -> str:
-    taken = {key(name) for name in (options.label, options.user, options.time) if name}
-    things = [
-        name for name in matches(sample.columns, column_names.THINGS) if key(name) not in taken
-    ]
-    if len({_stem(name) for name in things}) == 1:
-        return things[0]
-    remedy = "Name it with --item."
-    if sample.width == 1:
-        remedy += " If the first line is an event too, use --format lines."
-    elif sample.columns[0].isdecimal():
-        remedy = "Give its number to --item, and likewise to --label, --user and --time."
-        if sample.width == 4:
-            remedy += " If they are Last.fm's artist, album, track and time, use --format lastfm."
-    raise UnrelatedError(f"It is not plain which column is the item. {listing(sample)} {remedy}")
-
-
 def _only_group(sample: pl.DataFrame, free: list[str]) -> str | None:
     groups = matches(free, column_names.GROUPS)
     if len({_stem(name) for name in groups}) > 1:
@@ -127,89 +237,3 @@ def _stem(name: str) -> str:
     """`product`, `product_id` and `product_name` are one thing."""
     whole = keys(name)[-1]
     return whole.removesuffix("id").removesuffix("name").removesuffix("title") or whole
-
-
-def _find_time(sample: pl.DataFrame, free: list[str]) -> tuple[str, ...]:
-    named = matches(free, column_names.TIME) + matches(free, column_names.CREATED)
-    named = [
-        name for name in named if "." not in name or not column_names.is_of_something_else(name)
-    ]
-    plain = [name for name in named if times.shares(sample[name])[0] > 0.5]
-    others = [name for name in free if name not in named and _holds_event_dates(sample, name)]
-    calendar = [best(free, family) for family in column_names.CALENDAR]
-    if not plain and all(calendar[:3]):
-        return tuple(filter(None, calendar[: [*calendar, None].index(None)]))
-    if not plain and not all(_same_order(sample, others[0], name) for name in others[1:]):
-        raise UnrelatedError(
-            f"The time could be {' or '.join(others)}. {listing(sample)} "
-            "Name it with --time, or keep the order of the file with --time none."
-        )
-    if dated := plain + others:
-        # Another spelling of the same time may be finer, as when a spreadsheet has rounded one.
-        enough = 1.2 * sample[dated[0]].n_unique()
-        finer = (name for name in dated[1:] if sample[name].n_unique() > enough)
-        time = _with_clock(sample, dated[0], free)
-        same = (name for name in finer if len(time) == 1 and _same_order(sample, dated[0], name))
-        return next(((name,) for name in same), time)
-    # A column called a time that holds other numbers is a counter. One that holds anything else
-    # is still taken, to be refused, since falling back on the order of the file would be a guess.
-    return tuple(sorted(named, key=lambda name: -times.shares(sample[name])[1])[:1])
-
-
-def _holds_event_dates(sample: pl.DataFrame, name: str) -> bool:
-    """A large number or a 1.2.10 is a date only by its column's name: it may be an id."""
-    if column_names.is_of_something_else(name):
-        return False
-    spelled = r"\d:\d\d|\d{4}[-/.年년] ?\d\d?\D+\d\d?(\D|$)|\b\d\d?(st|nd|rd|th)?[-/., ].*\b\d{4}\b"
-    likely = column_names.is_timely(name) or _mostly(sample, name, spelled)
-    return likely and times.shares(sample[name].head(200))[0] > 0.8
-
-
-def _same_order(sample: pl.DataFrame, first: str, second: str) -> bool:
-    """Whether two columns never disagree on which of two rows came first."""
-    try:
-        a, b = (times.settle([times.read_batch(sample[name])]) for name in (first, second))
-    except InputError:
-        return False
-    both = ~(a.absent | a.unreadable | b.absent | b.unreadable)
-    pairs = pl.DataFrame({"a": a.values[both], "b": b.values[both]})
-    return pairs.sort("a", "b")["b"].is_sorted()
-
-
-def _with_clock(sample: pl.DataFrame, name: str | None, free: list[str]) -> tuple[str, ...]:
-    """The column, with its other half if the date and the time of day are kept apart."""
-    if name is None:
-        return ()
-
-    mostly = partial(_mostly, sample)
-
-    def day_only(column: str) -> bool:
-        if mostly(column, r"^[\d.]{9}$|^\d{9}"):  # seconds since 1970
-            return False
-        clocks = _text(sample, column).str.replace(r"00:00:00", "").str.contains(r"\d:\d\d")
-        return not clocks.any() and (
-            mostly(column, r"^\d{8}$") or times.shares(sample[column])[0] > 0.5
-        )
-
-    others = [column for column in free if column != name]
-    timely = [
-        column
-        for column in others
-        if (
-            column_names.is_timely(column) or best([column], column_names.TIME + column_names.CLOCK)
-        )
-        and not column_names.is_of_something_else(column)
-    ]
-    if mostly(name, _CLOCK_ONLY):
-        return next(((day, name) for day in timely if day_only(day)), (name,))
-    clocks = [column for column in timely if mostly(column, _CLOCK_ONLY)]
-    return (name, clocks[0]) if clocks and day_only(name) else (name,)
-
-
-def _mostly(sample: pl.DataFrame, name: str, pattern: str) -> bool:
-    found = _text(sample, name).drop_nulls().str.contains(pattern)
-    return found.sum() > len(found) / 2
-
-
-def _text(sample: pl.DataFrame, name: str) -> pl.Series:
-    return sample[name].cast(pl.String)

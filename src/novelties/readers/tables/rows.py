@@ -8,14 +8,24 @@ import numpy as np
 
 from novelties import storage
 from novelties.errors import InputError
-from novelties.readers.opening.sources import UnrelatedError
 from novelties.readers.options import Options
 from novelties.readers.parts import Part
-from novelties.readers.tables import column_names, exports, names, ordering, tags, times
+from novelties.readers.tables import (
+    column_names,
+    doubts,
+    exports,
+    filters,
+    names,
+    ordering,
+    tags,
+    times,
+)
 from novelties.readers.tables.gathering import Gathered, gather
-from novelties.readers.tables.roles import find_roles, listing
+from novelties.readers.tables.roles import GUESSED, Casting
 from novelties.readers.tables.table import Roles, Table
-from novelties.support.columns import Column
+from novelties.readers.text.tokens import pattern_for, script_warnings, tokenise_cells
+from novelties.support.columns import Column, concatenate
+from novelties.support.formatting import some
 from novelties.support.jit import Array
 
 _PLACEHOLDERS = np.array(["1969-12-31", "1971-01-01"], "M8[D]")
@@ -35,54 +45,100 @@ class _Sieve:
         return count
 
 
-def parse_table(table: Table, options: Options) -> Part:
-    roles = find_roles(table.sample, options)
-    if options.min_play and roles.played is None:
-        raise UnrelatedError(
-            f"It does not say how long each track played. {listing(table.sample)} "
-            "Leave out --min-play."
-        )
+def parse_table(table: Table, casting: Casting, options: Options) -> Part:
+    roles, export = casting.roles, casting.export
+    pattern_for(options.tokens)
     read = gather(table, roles)
     size = len(read.names[roles.item[0]])
-    source = exports.source_of(table, roles) or table.syntax
-    facts = {"options": list(table.options)}
-    part = Part(source, roles.kind, size + table.skipped.total(), {}, {}, facts)
-    part.warnings, part.rank = table.warnings, exports.rank_of(roles)
+    source = export.name or table.source or table.syntax
+    part = Part(source, roles.kind, size + table.skipped.total(), {}, {})
+    part.facts = {"options": list(table.options), "export": export.name}
+    part.warnings, part.rank = table.warnings, casting.rank
 
     # Saved events keep their escapes through a spreadsheet, which may move or add columns.
     present = set(map(column_names.key, table.sample.columns))
     saved = "separator" in table.options and present.issuperset(storage.COLUMNS)
     for name, column in read.names.items():
         are_tags = roles.kind == "tags" and name in roles.item
-        read.names[name] = names.tidy(column, part.warnings, tags=are_tags, escaped=saved)
+        notes = part.warnings if name in (*roles.item, roles.label, roles.user) else []
+        notes = [] if roles.kind == "text" and name in roles.item else notes
+        read.names[name] = names.tidy(column, notes, tags=are_tags, escaped=saved)
+    if not saved:
+        part.warnings += doubts.about(casting, options)
 
     sieve = _Sieve(size, table.skipped)
     if len(roles.columns) > 1:
         sieve.drop(_repeat_the_header(read), "that repeat the header")
-    for name in reversed(roles.item):
-        sieve.drop(read.names[name].codes < 0, _without(name, roles))
+    for one in casting.filters:
+        sieve.drop(one.drops(read.names), one.reason)
+    part.facts["unmet"] = _unmet(casting, read)
+    rows = int(np.count_nonzero(sieve.kept))
+    empty = sum(sieve.drop(read.names[n].codes < 0, _without(n, roles)) for n in roles.item[::-1])
+    if casting.why["item"] == GUESSED and not saved:
+        part.facts["remedy"] = doubts.remedy(casting)
+        if empty > rows / 2:
+            part.warnings.append(
+                f"The item was taken to be {' + '.join(roles.item)!r}, which is empty in "
+                f"{empty:,} of {rows:,} rows. {part.facts['remedy']}"
+            )
     try:
         clock = _clock(read, sieve, table, roles, options, saved)
     except InputError as error:
         part.facts["error"] = str(error)  # which matters only if this file is the history
         return part
     if read.played is not None:
-        too_short = read.played < 1000 * options.min_play
+        too_short = read.played * export.played[1] < 1000 * options.min_play
         sieve.drop(too_short, f"played for under {options.min_play:g} s")
 
+    users = read.names.get(roles.user or "")
+    if users is not None and export.nobody:
+        users = users.rename(users.vocabulary().replace(export.nobody, None))
     held = {
-        "items": names.join([read.names[name] for name in roles.item]),
+        "items": _items(read, casting, part),
         "labels": read.names.get(roles.label or ""),
-        "users": read.names.get(roles.user or ""),
+        "users": users,
         "times": clock,
     }
     part.data = {role: values for role, values in held.items() if values is not None}
     _keep_oldest_first(part, sieve.kept)
     if roles.kind == "tags":
-        _split_tags(part, table, roles, options)
+        _spread(part, table, "without a tag", *_tags(part, table, casting, options))
+    elif roles.kind == "text":
+        _spread(part, table, "without a token", *_words(part, options))
+    if not len(part.column("items")) and export.rank:  # such as a diary that was never kept
+        part.rank = 1
     part.skipped = dict(+table.skipped)
     part.columns = _described(roles, part)
     return part
+
+
+def _unmet(casting: Casting, read: Gathered) -> dict[str, str]:
+    """A sentence for each condition whose value is in no row, which is likely a misspelling."""
+    unmet = {}
+    for name, _, value in casting.conditions:
+        column = read.names[name]
+        if value and not filters.matching(column, filters.exactly(value)).any():
+            common = column.named(np.argsort(-column.counts(), kind="stable")[:1000]).to_list()
+            held = some([repr(one[:40]) for one in common]) if common else "nothing"
+            unmet[f"{name}={value}"] = f"No row has {value!r} in {name!r}, which holds {held}."
+    return unmet
+
+
+def _items(read: Gathered, casting: Casting, part: Part) -> Column:
+    roles = casting.roles
+    items = names.join([read.names[name] for name in roles.item])
+    if roles.title:
+        part.facts["marked"] = "address"
+        titles = read.names[roles.title]
+        if (untitled := (titles.codes < 0) & (items.codes >= 0)).any():
+            both = concatenate([titles, items])
+            codes = np.where(untitled, both.codes[len(items) :], titles.codes)
+            titles = Column(codes, both.distinct, both.names)
+        return names.marked(titles, items, casting.export.trim)
+    if roles.apart:
+        part.facts["marked"] = "title"
+        return names.marked(items, read.names[roles.apart], "")
+    return items
 
 
 def _repeat_the_header(read: Gathered) -> Array:
@@ -99,24 +155,13 @@ def _repeat_the_header(read: Gathered) -> Array:
 def _without(name: str, roles: Roles) -> str:
     if roles.kind == "music" and len(roles.item) == 2:
         return "without an artist" if name == roles.item[0] else "without a track"
-    return "without a tag" if roles.kind == "tags" else "without an item"
+    return {"tags": "without a tag", "text": "without a token"}.get(roles.kind, "without an item")
 
 
 def _clock(
     read: Gathered, sieve: _Sieve, table: Table, roles: Roles, options: Options, saved: bool
 ) -> Array | None:
     if not roles.time:
-        unused = [name for name in table.sample.columns if name not in roles.columns]
-        counters = column_names.matches(unused, column_names.COUNTERS)
-        timely = [name for name in unused if column_names.is_timely(name)] + [
-            name
-            for name in counters
-            if not table.sample[name].cast(float, strict=False).is_sorted()
-        ]
-        if timely and options.time is None:
-            table.warnings.append(
-                f"The order of the file was kept. If {timely[0]!r} is the time, give it to --time."
-            )
         return None
     clock = times.settle(read.stamps, options.dates, keep_numbers=saved, among=sieve.kept)
     read.stamps.clear()
@@ -151,9 +196,9 @@ def _taken(data: dict[str, Column | Array], rows: Array) -> dict[str, Column | A
     return {role: v.take(rows) if isinstance(v, Column) else v[rows] for role, v in data.items()}
 
 
-def _split_tags(part: Part, table: Table, roles: Roles, options: Options) -> None:
-    cells = part.column("items")
-    separator = options.tag_separator or table.tag_separator
+def _tags(part: Part, table: Table, casting: Casting, options: Options) -> tuple[Column, Array]:
+    cells, roles = part.column("items"), casting.roles
+    separator = options.tag_separator or casting.export.tag_separator or table.tag_separator
     several = not column_names.best(roles.item, column_names.TAG)
     if separator is None and several:
         spaces = part.format == exports.PINBOARD
@@ -165,8 +210,21 @@ def _split_tags(part: Part, table: Table, roles: Roles, options: Options) -> Non
         )
     part.facts["tag_separator"] = separator
     lists = (several or options.tag_separator is not None) and table.tag_separator is None
-    items, counts = tags.split(cells, separator, lists=lists)
-    table.skipped["without a tag"] += int(np.count_nonzero(counts == 0))
+    return tags.split(cells, separator, lists=lists)
+
+
+def _words(part: Part, options: Options) -> tuple[Column, Array]:
+    cells = part.column("items")
+    if not cells.distinct:
+        return cells, np.zeros(0, np.int64)
+    words, rows = tokenise_cells(cells.vocabulary(), options.tokens)
+    part.warnings += script_warnings(words, options.tokens)
+    return tags.spread(cells, words, np.bincount(rows, minlength=cells.distinct))
+
+
+def _spread(part: Part, table: Table, reason: str, items: Column, counts: Array) -> None:
+    """Give each of a row's tags or words the row's label, user and time."""
+    table.skipped[reason] += int(np.count_nonzero(counts == 0))
     del part.data["items"]
     if (counts != 1).any():
         posts = {"post_times": part.array("times")[counts > 0]} if "times" in part.data else {}
@@ -177,7 +235,7 @@ def _split_tags(part: Part, table: Table, roles: Roles, options: Options) -> Non
 
 def _described(roles: Roles, part: Part) -> dict[str, str]:
     """The columns that were used. An empty one was not."""
-    columns = {"item": " + ".join(roles.item)}
+    columns = {"text" if roles.kind == "text" else "item": " + ".join(roles.item)}
     for role, name in (("label", roles.label), ("user", roles.user)):
         if name and part.column(f"{role}s").distinct:
             columns[role] = name

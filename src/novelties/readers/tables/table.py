@@ -25,10 +25,13 @@ class Roles:
     """Which columns make the events.
 
     Attributes:
-        kind: "music", "tags" or "table".
+        kind: "music", "tags", "text" or "table".
         time: One column, a date and a clock, or the year, month, day and so on.
         played: The milliseconds for which a track played, where they are needed.
         plays: Whether the rows are plays of music, whatever was chosen as the item.
+        title: What names an item that is an address.
+        apart: What tells two items of one name apart.
+        tested: The columns that decide whether a row is left out.
     """
 
     kind: str
@@ -38,11 +41,15 @@ class Roles:
     time: tuple[str, ...] = ()
     played: str | None = None
     plays: bool = False
+    title: str | None = None
+    apart: str | None = None
+    tested: tuple[str, ...] = ()
 
     @property
     def named(self) -> list[str]:
         """The columns that hold names."""
-        return list(dict.fromkeys(filter(None, (*self.item, self.label, self.user))))
+        names = (*self.item, self.label, self.user, self.title, self.apart, *self.tested)
+        return list(dict.fromkeys(filter(None, names)))
 
     @property
     def columns(self) -> list[str]:

@@ -68,15 +68,19 @@ def split(cells: Column, separator: str | None, *, lists: bool) -> tuple[Column,
     member = pl.element().str.strip_chars()
     members = members.list.eval(member.filter(member != ""))
     tags = encode(members.explode().drop_nulls())
+    return spread(cells, tags, members.list.len().to_numpy())
 
-    sizes = np.append(members.list.len().to_numpy(), 0).astype(np.int64)  # the last is for -1
+
+def spread(cells: Column, members: Column, sizes: Array) -> tuple[Column, Array]:
+    """The members of all rows, and how many each row has, from those of the distinct cells."""
+    sizes = np.append(sizes, 0).astype(np.int64)  # the last is for -1
     counts = sizes[cells.codes]
     total = int(counts.sum())
     memory.require_countable(total)
-    memory.require(40 * total, f"Splitting {total:,} tags", "Read a part of the file.")
+    memory.require(40 * total, f"Splitting into {total:,} events", "Read a part of the file.")
     places = np.repeat((np.cumsum(sizes) - sizes)[cells.codes] - np.cumsum(counts) + counts, counts)
     places += np.arange(total)
-    return tags.take(places), counts
+    return members.take(places), counts
 
 
 def _is_list(cells: pl.Series) -> pl.Series:

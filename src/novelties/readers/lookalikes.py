@@ -1,0 +1,106 @@
+"""Whether a file of plain text is prose, and what it looks like if it is not.
+
+Prose is lines that are mostly words and follow no pattern. Verse, plays and numbered verses are
+prose too, so each test asks for more than they show.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+
+_FEWEST = 4  # lines, below which no pattern shows
+_MOST = 1500
+_AS_PROSE = "If it is prose, say so with --format text."
+_AS_LINES = "If each line is one event, use --format lines."
+_AS_TABLE = "Save it as CSV, with a column for the item and one for the time."
+_AS_PIECES = "To count all that stands between spaces, use --tokens '\\S+'."
+
+_COUNTED = re.compile(r"(?:\d+[.)]?\W+)?(?:\d+\W+(\S*[^\W\d]\S*)|(\S*[^\W\d]\S*?)\W+\d[\d\s.,%]*)")
+_STAMP = re.compile(
+    r"(?<![\d:])\d\d?:\d\d:\d\d(?!\d)|\b(?:19|20)\d\d([-/.])\d\d\1\d\d|\b\d\d?([-/.])\d\d?\2\d{2,4}\b"
+    r"|\b1\d{9}(?:\d{3})?\b|^[\[(]\d\d?:\d\d|^\d\d:\d\d +[<*-]|^\d{6,8}[ T_-]\d{6}\b"
+)
+_HASH = re.compile(r"[*|\\/ ]*(?:commit )?(?=[a-f]*\d)[0-9a-f]{7,40}\b")
+_UNSPACED = re.compile("[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff\u3000-\u9fff\ufffd]{2}")
+_VERSE_NUMBER = re.compile(r"^\W*\d+(?:[:.]\d+)*\W*\s(?=\W*[^\W\d])|\s\d+$")
+_CODE = re.compile(r"[=<>{}\\@$]|[A-Za-z0-9](?:[_/(\[|]|::)[\w\"')]|[a-z]{2}\.[a-z]{2}|\(\)|\);")
+_SENTENCE_END = re.compile(r"[.!?,;:…。！？，、।؟]\W*$")
+
+
+def doubt(text: str) -> str | None:
+    """A warning if the start of a file, which was read as prose, does not look like it."""
+    lines = [line for raw in text.splitlines() if re.search(r"\w", line := raw.strip())][:_MOST]
+    if found := _likeness(lines):
+        return f"It was read as prose, but looks like {found[0]}. {found[1]} {_AS_PROSE}"
+    return None
+
+
+def _likeness(lines: list[str]) -> tuple[str, str] | None:
+    """What the lines look like, and the remedy."""
+    several = len(lines) >= _FEWEST
+    if several and _are_counts(lines):
+        return "a list of words with their counts", (
+            "Such a list has no order, so it is no history. Give the text that was counted."
+        )
+    if several and _share([_STAMP.search(line[:80]) for line in lines]) > 0.4:
+        return "a log, with a time on its lines", (
+            f"{_AS_TABLE} Or pick the items with a pattern, as in --tokens 'user=\\w+'."
+        )
+    if several and _share([_HASH.match(line) for line in lines]) > 0.8:
+        return "a short git log", "Give the output of a plain `git log`."
+
+    # A verse's or a line's number is no part of it, and two Chinese letters are about one word.
+    bare = (_VERSE_NUMBER.sub("", line) for line in lines)
+    pieces = _UNSPACED.sub(" w ", " ".join(bare)).split()
+    if len(pieces) >= 2 * _FEWEST:
+        if _share([_CODE.search(piece) for piece in pieces]) > 0.15:
+            if _share([" " not in line for line in lines]) > 0.9:
+                return "a list of paths or addresses", _AS_LINES
+            return "code, markup or a log", f"Its symbols and digits were dropped. {_AS_PIECES}"
+        if _share([re.search(r"\d", piece) for piece in pieces]) > 0.3:
+            return "numbers or codes", f"Its digits were dropped. {_AS_PIECES} {_AS_LINES}"
+    if several and _are_records(lines):
+        return "records, with a field on each line", _AS_TABLE
+    if len(lines) >= 2 * _FEWEST and _are_names(lines):
+        return "a list, with one name or entry a line", _AS_LINES
+    return None
+
+
+def _share(found: Sequence[object]) -> float:
+    return sum(map(bool, found)) / max(1, len(found))
+
+
+def _are_counts(lines: list[str]) -> bool:
+    found = (_COUNTED.fullmatch(line) for line in lines if len(line) < 80)
+    return len({one[1] or one[2] for one in found if one}) > 0.75 * len(lines)
+
+
+def _are_records(lines: list[str]) -> bool:
+    """Whether lines open with keys that follow each other in a fixed order, unlike speakers."""
+    found = (
+        re.match(r"%\w\b|[A-Z][A-Z0-9](?= )|[\w /-]{1,30}?(?= *[:=]|  ?- )", one) for one in lines
+    )
+    keys = [key[0] for key in found if key]
+    keys = [key for key, _ in groupby(keys)]
+    followers: dict[str, Counter[str]] = {}
+    for key, following in pairwise(keys):
+        followers.setdefault(key, Counter())[following] += 1
+    foreseen = [most for one in followers.values() if (most := max(one.values())) > 1]
+    return len(foreseen) >= 3 and sum(foreseen) > max(0.75 * len(keys), 0.3 * len(lines))
+
+
+def _are_names(lines: list[str]) -> bool:
+    """Whether lines that do not end as prose does are short, repeated, or all cut alike."""
+    if _share([_SENTENCE_END.search(line) for line in lines]) > 0.1:
+        return False
+    if any(_share([mark in line for line in lines]) > 0.9 for mark in (" - ", " – ", " — ", "|")):
+        return True
+    words = _UNSPACED.sub(" w ", " ".join(lines)).split()
+    if len(words) > 8 * len(lines):
+        return False
+    capitals = _share([word[0].isupper() and not word.isupper() for word in words])
+    recurring = len(lines) > 1.5 * len(set(lines)) > 1.5 * _FEWEST
+    return len(words) < 3 * len(lines) or capitals > 0.7 or recurring

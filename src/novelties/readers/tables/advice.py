@@ -1,0 +1,104 @@
+"""The flags that would read a table another way, and the question where no way is plain."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Sequence
+
+import polars as pl
+
+from novelties.readers.tables import column_names, evidence, exports
+from novelties.readers.tables.column_names import ends_in
+from novelties.readers.tables.exports import Export
+from novelties.readers.tables.table import MEMBER
+
+Flag = tuple[str, str]
+
+_MOST_OFFERED = 3
+_MOST_LISTED = 60
+_ITEMS = column_names.THINGS + column_names.LIKE_AN_ITEM
+
+
+def spelled(*flags: Flag) -> str:
+    """Alternatives, as they are typed."""
+    return " or ".join(f"{flag} {shlex.quote(value)}" for flag, value in flags)
+
+
+def listing(sample: pl.DataFrame) -> str:
+    """A sentence that lists the columns. One without a name is shown with a value."""
+
+    def shown(name: str) -> str:
+        first = sample[name].drop_nulls().first()
+        return f"{name} ({str(first)[:30]!r})" if name.isdecimal() and first else name[:60]
+
+    more = f" and {sample.width - _MOST_LISTED:,} more" if sample.width > _MOST_LISTED else ""
+    return f"Its columns are: {', '.join(map(shown, sample.columns[:_MOST_LISTED]))}{more}."
+
+
+def offered(sample: pl.DataFrame, export: Export, flags: str = "--item --text") -> list[Flag]:
+    offers = ((flag, spec) for flag, spec in export.offers if flag in flags)
+    found = ((flag, exports.column(sample.columns, spec)) for flag, spec in offers)
+    return [(flag, name) for flag, name in found if name and len(evidence.values(sample, name))]
+
+
+def other_items(sample: pl.DataFrame, free: Sequence[str], *, least: float = 2) -> list[Flag]:
+    """The columns that could be the item, best first.
+
+    Args:
+        least: The distinct values that a column needs, unless its name speaks for it.
+    """
+    named, unnamed, texts = [], [], []
+    for name in free[:_MOST_LISTED]:
+        if is_like_a_user(name) or column_names.is_timely(name):
+            continue
+        held = evidence.values(sample, name)
+        if evidence.holds_sentences(sample, name):
+            texts += [name] * (len(held) > len(sample) / 2 and held[0][0] != MEMBER)
+        elif not evidence.recurs(sample, name):
+            continue
+        elif ends_in(name, _ITEMS + column_names.TAGS):
+            named.append(name)
+        elif least <= held.n_unique() < 0.9 * len(held) and evidence.holds_names(sample, name):
+            unnamed.append(name)
+    unnamed.sort(key=lambda name: -sample[name].n_unique())
+    items = [("--item", name) for name in named + unnamed][:_MOST_OFFERED]
+    return items + [("--text", name) for name in texts[:1]]
+
+
+def is_like_a_user(name: str) -> bool:
+    return ends_in(name, column_names.USER) or bool(
+        column_names.best([name], column_names.LIKE_A_USER)
+    )
+
+
+def of_counts(name: str) -> str:
+    return (
+        f"It looks like a list of counts, in column {name!r}. Such a list has no order, so it is "
+        "no history. Give the text or the log that was counted."
+    )
+
+
+def question(sample: pl.DataFrame, export: Export) -> str:
+    """Why a table is refused where nothing makes its item plain, and what to do."""
+    columns = sample.columns
+    timed = any(evidence.holds_dates(sample, name) for name in columns[:_MOST_LISTED])
+    if not timed and (counts := evidence.counts_column(sample)):
+        return f"{of_counts(counts)} {listing(sample)} If each row is one event, give --item."
+    remedy = "Name it with --item."
+    if flags := offered(sample, export):
+        remedy = f"Give {spelled(*flags)}."
+    elif sample.width == 1:
+        remedy += " If the first line is an event too, use --format lines."
+    elif columns[0].isdecimal():
+        remedy = "Give its number to --item, and likewise to --label, --user and --time."
+        whole = [name for name in columns[:2] if evidence.share(sample, name, r"^\d{1,8}$") == 1]
+        if len(whole) == 2:
+            unix = [name for name in columns[2:] if evidence.holds_unix_times(sample, name)]
+            remedy += f" For an edge list or ratings, that is --user {whole[0]} --item {whole[1]}"
+            remedy += f" --time {unix[0]}." if unix else "."
+        elif sample.width == 4:
+            remedy += " If they are Last.fm's artist, album, track and time, use --format lastfm."
+    elif flags := other_items(sample, columns):
+        remedy = f"Name it with --item. These may fit: {spelled(*flags)}."
+    what = f"It was taken for {export.name!r}, in which it" if export.name else "It"
+    return f"{what} is not plain which column is the item. {listing(sample)} {remedy}"
