@@ -26,9 +26,10 @@ def options_from(keywords: Mapping[str, Any]) -> Options:
     given = dict(keywords)
     item, namespaces = given.get("item"), given.get("namespaces", Options.namespaces)
     periods.checked_period(given.get("since"), given.get("until"))
-    given |= {end: str(given[end]) for end in ("since", "until") if given.get(end) is not None}
+    spelled = ("label", "user", "time", "text", "since", "until")  # a column may be a number
+    given |= {name: str(given[name]) for name in spelled if given.get(name) is not None}
     given |= {
-        "item": (item,) if isinstance(item, str) else tuple(item or ()),
+        "item": tuple(map(str, [item] if isinstance(item, str | int) else item or ())),
         "where": conditions(given.get("where")),
         "seed": concrete_seed(given.get("seed")) if given.get("order") == "random" else None,
         "namespaces": tuple(sorted({whole_number("A namespace", n) for n in namespaces})),

@@ -30,6 +30,7 @@ class Export:
         kind: "music", "tags" or "text", if the columns' names do not say so.
         item, label, user, time: The columns. None leaves a role to be found as in any table, and
             "" says that there is none.
+        yearly: Whether only the year of its times counts, since not all have a day.
         title: The column that names the item, if the item itself is an address.
         trim: A pattern for what is cut from that title.
         apart: The column that tells two items of one name apart.
@@ -53,6 +54,7 @@ class Export:
     label: str | None = None
     user: str | None = None
     time: str | None = None
+    yearly: bool = False
     title: str = ""
     trim: str = ""
     apart: str = ""
@@ -105,6 +107,7 @@ _YOUTUBE = Export(
     ),
     rank=2,
 )
+_PAPERS = Export("Web of Science", label="", user="", yearly=True, rank=2)
 _TWITTER = Export(
     "Twitter archive",
     ("full_text|text", "created_at", "entities.hashtags|hashtags", "id_str"),
@@ -136,14 +139,7 @@ EXPORTS: tuple[Export, ...] = (
     Export("ListenBrainz", ("listened_at", *_SONG)),
     Export("Last.fm export", ("uts|track_mbid", *_SONG)),
     Export("Last.fm export", layout=_SCROBBLE | {"time": r"\d\d? \w{3} \d{4},? \d\d?:\d\d|"}),
-    Export(
-        "Rockbox log",
-        (*_SONG, "length", "rating", "timestamp"),
-        holds={"rating": "[LS]"},
-        layout=_SCROBBLE
-        | {"number": r"-?\d*", "length": r"\d+", "rating": "[LS]", "time": r"\d{1,10}"},
-        filters=(Filter("that were skipped", {"rating": "S"}),),
-    ),
+    Export("Rockbox log", filters=(Filter("that were skipped", {"rating": "S"}),)),
     Export("Last.fm export", file=SCROBBLES, layout=_SCROBBLE | {"time": f"{_WHEN}|"}),
     Export(
         "Last.fm export",
@@ -232,17 +228,16 @@ EXPORTS: tuple[Export, ...] = (
         offers=(("--item", "Author Keywords"), ("--item", "Index Keywords")),
         warning="The items are the papers' titles, so nearly every event is new.",
     ),
-    Export(
-        "Web of Science",
-        ("PT|Publication Type", "PY|Publication Year", "DE|Author Keywords"),
+    replace(
+        _PAPERS,
+        signs=("PT|Publication Type", "PY|Publication Year", "DE|Author Keywords"),
         item=("DE|Author Keywords",),
-        label="",
-        user="",
         time="PY|Publication Year",
         lists="DE|ID|AU|AF|WC|SC|Author Keywords|Keywords Plus|Authors|WoS Categories",
         tag_separator=";",
-        rank=2,
     ),
+    replace(_PAPERS, name="RIS", item=("KW",), time="PY|Y1"),
+    replace(_PAPERS, name="PubMed", item=("OT",), time="DP"),
     # Posts and messages
     replace(_TWITTER, file=r"(deleted|community|circle)-tweet[^/\\]*$", rank=1),
     _TWITTER,

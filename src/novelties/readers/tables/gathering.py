@@ -52,7 +52,10 @@ def _read(roles: Roles, batch: Batch) -> Gathered:
         return batch[name] if isinstance(batch, pl.DataFrame) else batch[name].text()
 
     stamps = []
-    if len(roles.time) == 1 and isinstance(batch, dict):
+    if roles.yearly:
+        years = series(roles.time[0]).cast(pl.String).str.extract(r"\d{4}", 0)
+        stamps.append(times.read_batch(years))
+    elif len(roles.time) == 1 and isinstance(batch, dict):
         stamps.append(times.read_batch(batch[roles.time[0]].times()))
     elif roles.time:
         stamps.append(times.read_batch(times.joined(list(map(series, roles.time)))))

@@ -135,7 +135,8 @@ def find_roles(
     title = None if given else exports.column(columns, export.title)
     apart = exports.column(columns, export.apart) if item == fixed else None
     tested = tuple(name for one in sieves for name in one.patterns)
-    roles = Roles(kind, item, label, user, when, played, plays, title, apart, tested)
+    yearly = export.yearly and why["time"] == KNOWN and len(when) == 1
+    roles = Roles(kind, item, label, user, when, played, plays, title, apart, tested, yearly)
     for name in roles.columns:
         if f"{name} (2)" in columns and not sample[name].equals(sample[f"{name} (2)"]):
             raise InputError(f"It has two columns called {name!r}. Rename one of them.")

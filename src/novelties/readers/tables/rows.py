@@ -67,7 +67,7 @@ def parse_table(table: Table, casting: Casting, options: Options) -> Part:
         part.warnings += doubts.about(casting, options)
 
     sieve = _Sieve(size, table.skipped)
-    if len(roles.columns) > 1:
+    if len(roles.columns) > 1 and not all(map(str.isdecimal, roles.named)):
         sieve.drop(_repeat_the_header(read), "that repeat the header")
     for one in casting.filters:
         sieve.drop(one.drops(read.names), one.reason)

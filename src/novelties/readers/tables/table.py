@@ -32,6 +32,7 @@ class Roles:
         title: What names an item that is an address.
         apart: What tells two items of one name apart.
         tested: The columns that decide whether a row is left out.
+        yearly: Whether only the year of the time is read.
     """
 
     kind: str
@@ -44,6 +45,7 @@ class Roles:
     title: str | None = None
     apart: str | None = None
     tested: tuple[str, ...] = ()
+    yearly: bool = False
 
     @property
     def named(self) -> list[str]:

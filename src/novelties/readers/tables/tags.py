@@ -109,7 +109,8 @@ def _literal(cell: str) -> str:
         except ValueError:
             with warnings.catch_warnings(action="ignore"):  # of an odd backslash
                 members = ast.literal_eval(cell.replace("' '", "', '"))  # NumPy has no commas
-        return MEMBER + MEMBER.join(str(member) for member in members if member is not None)
+        joined = MEMBER.join(str(member) for member in members if member is not None)
+        return MEMBER + joined.encode(errors="backslashreplace").decode()  # half a character
     except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
         raise InputError(
             f"The list of tags {cell[:60]!r} cannot be read. Mend it, or give --tag-separator."

@@ -80,6 +80,7 @@ def with_clock(sample: pl.DataFrame, name: str | None, free: Sequence[str]) -> t
     ]
     if mostly(name, _CLOCK_ONLY):
         return next(((day, name) for day in timely if day_only(day)), (name,))
+    timely += [c for c in free if name.isdecimal() and c == str(int(name) + 1)]  # no header
     clocks = [column for column in timely if mostly(column, _CLOCK_ONLY)]
     return (name, clocks[0]) if clocks and day_only(name) else (name,)
 
