@@ -65,7 +65,7 @@ def _likeness(lines: list[str]) -> tuple[str, str] | None:
     if several and _are_records(lines):
         return "records, with a field on each line", _AS_TABLE
     if len(lines) >= 2 * _FEWEST and _are_names(lines):
-        return "a list, with one name or entry a line", _AS_LINES
+        return "a list, with one word, name or entry a line", _AS_LINES
     return None
 
 

@@ -15,9 +15,9 @@ from novelties.readers.tables.roles import GUESSED, KNOWN, NAMED, Casting
 _MOST_KINDS = 20
 
 
-def about(casting: Casting, options: Options) -> list[str]:
-    """All that the first rows give cause to say."""
-    said = list(_about_the_item(casting, options))
+def about_the_rest(casting: Casting, options: Options) -> list[str]:
+    """What there is to say of the user, the label, the time and the unused columns."""
+    said: list[str] = []
     if not casting.export.name or casting.export.offers:
         said += [*_about_users(casting), *_about_labels(casting), *_about_kinds(casting)]
     return [*said, *_about_times(casting, options)]
@@ -43,26 +43,32 @@ def remedy(casting: Casting) -> str:
     return f"If it is right, say so with {keep}. Otherwise {other}."
 
 
-def _about_the_item(casting: Casting, options: Options) -> Iterator[str]:
+def about_the_item(casting: Casting) -> str | None:
+    """The gravest doubt that the first rows cast on the item."""
     sample, roles, export = casting.sample, casting.roles, casting.export
     item, why = roles.item[0], casting.why["item"]
     if why != NAMED and export.warning:
-        others = advice.offered(sample, export)
-        yield export.warning + (f" For their topics, give {spelled(*others)}." if others else "")
-    if why == KNOWN or len(roles.item) > 1 or roles.kind == "text":
-        return
+        offers = spelled(*advice.offered(sample, export)) or "another column to --item"
+        return export.warning.format(offers=offers)
+    if why == KNOWN or roles.kind == "text":
+        return None
+    if not roles.time and (counts := evidence.counts_column(sample)) in unused(casting):
+        return advice.of_counts(str(counts))
+    if len(roles.item) > 1:
+        return None
     if roles.kind == "table" and evidence.holds_sentences(sample, item):
-        yield (
+        return (
             f"The cells of {item!r} look like sentences, and each was taken whole as one item. "
             f"To count their words, give {spelled(('--text', item))} in place of --item."
         )
-    elif roles.kind == "table" and (mark := _list_mark(sample, item)):
-        yield (
+    if roles.kind == "table" and (mark := _list_mark(sample, item)):
+        return (
             f"The cells of {item!r} look like lists, and each was taken whole as one item. "
             f"To split them, give {spelled(('--tag-separator', mark))}."
         )
-    elif why == GUESSED and not best([item], column_names.ITEM) and _has_rival(casting):
-        yield f"The item was taken to be {item!r}, which is a guess. {remedy(casting)}"
+    if why == GUESSED and not best([item], column_names.ITEM) and _has_rival(casting):
+        return f"The item was taken to be {item!r}, which is a guess. {remedy(casting)}"
+    return None
 
 
 def _list_mark(sample: pl.DataFrame, name: str) -> str | None:
@@ -167,9 +173,6 @@ def _about_times(casting: Casting, options: Options) -> Iterator[str]:
         totals = matches(free, column_names.COUNT) if not casting.export.name else []
         if totals and totals[0] == evidence.counts_column(sample):
             yield f"Each row was read as one event, whatever its count in {totals[0]!r}."
-        return
-    if roles.kind != "text" and (counts := evidence.counts_column(sample)) and counts in free:
-        yield advice.of_counts(counts)
     elif options.time is None and (timely := _like_times(sample, free)):
         yield (
             f"The order of the file was kept. If {timely[0]!r} is the time, "

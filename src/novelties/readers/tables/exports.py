@@ -39,7 +39,7 @@ class Export:
         played: The column for `--min-play`, and the milliseconds in its unit.
         filters: The rows that are no events.
         offers: For a source with no one natural item, the flags and columns that make sense.
-        warning: Said unless the user has chosen the item.
+        warning: Said unless the user has chosen the item. It may name the `{offers}`.
         rank: Of an export's files, only those of the highest rank are its history.
     """
 
@@ -78,6 +78,7 @@ _MBID = r"(?:[0-9a-fA-F-]{36})?"
 _SCROBBLE = {"artist": ".+", "album": ".*", "track": ".+"}
 _RATING = {"user": r"\d+", "movie": r"\d+"}
 _NOT_WATCHED = "It lists films by the day on which they were {}, not watched. The history is {}."
+_CHOOSE = "Say what you mean with {offers}."
 _KEYWORDS = "Author Keywords|Index Keywords"
 
 _LETTERBOXD = Export(
@@ -226,7 +227,8 @@ EXPORTS: tuple[Export, ...] = (
         ("EID|Index Keywords", "Title", "Year|Authors"),
         item=("Title",),
         offers=(("--item", "Author Keywords"), ("--item", "Index Keywords")),
-        warning="The items are the papers' titles, so nearly every event is new.",
+        warning="The items are the papers' titles, so nearly every event is new. "
+        "For their topics, give {offers}.",
     ),
     replace(
         _PAPERS,
@@ -289,9 +291,26 @@ EXPORTS: tuple[Export, ...] = (
         ("src|FromNodeId|from|source", "dst|ToNodeId|to|target"),
         offers=(("--item", "dst|ToNodeId|to|target"), ("--user", "src|FromNodeId|from|source")),
     ),
-    Export("git log", offers=(("--item", "files"), ("--item", "author"), ("--text", "subject"))),
-    Export("web server log", user="client", offers=(("--item", "path"),)),
-    Export("shell history", offers=(("--item", "program"), ("--item", "command"))),
+    Export(
+        "git log",
+        item=("author",),
+        user="author",
+        offers=(("--item", "author"), ("--item", "files"), ("--text", "subject")),
+        warning="It is a git log, and each commit's author was taken for the item. " + _CHOOSE,
+    ),
+    Export(
+        "web server log",
+        item=("path",),
+        user="client",
+        offers=(("--item", "path"), ("--item", "referrer")),
+        warning="It is a web server's log, and each path was taken for the item. " + _CHOOSE,
+    ),
+    Export(
+        "shell history",
+        item=("program",),
+        offers=(("--item", "program"), ("--item", "command")),
+        warning="It is a shell's history, and each program was taken for the item. " + _CHOOSE,
+    ),
 )
 
 # For `headers`: the source, a pattern for the file's name, and the columns.

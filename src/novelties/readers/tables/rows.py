@@ -63,8 +63,9 @@ def parse_table(table: Table, casting: Casting, options: Options) -> Part:
         notes = part.warnings if name in (*roles.item, roles.label, roles.user) else []
         notes = [] if roles.kind == "text" and name in roles.item else notes
         read.names[name] = names.tidy(column, notes, tags=are_tags, escaped=saved)
+    doubt = None if saved else doubts.about_the_item(casting)
     if not saved:
-        part.warnings += doubts.about(casting, options)
+        part.warnings += filter(None, [doubt, *doubts.about_the_rest(casting, options)])
 
     sieve = _Sieve(size, table.skipped)
     if len(roles.columns) > 1 and not all(map(str.isdecimal, roles.named)):
@@ -74,7 +75,7 @@ def parse_table(table: Table, casting: Casting, options: Options) -> Part:
     part.facts["unmet"] = _unmet(casting, read)
     rows = int(np.count_nonzero(sieve.kept))
     empty = sum(sieve.drop(read.names[n].codes < 0, _without(n, roles)) for n in roles.item[::-1])
-    if casting.why["item"] == GUESSED and not saved:
+    if casting.why["item"] == GUESSED and not saved and not doubt:
         part.facts["remedy"] = doubts.remedy(casting)
         if empty > rows / 2:
             part.warnings.append(
