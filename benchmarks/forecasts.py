@@ -1,12 +1,14 @@
 """Back-tests of `forecast` on real histories, beside two standard methods.
 
 Run `python -m benchmarks.forecasts`. Each history is cut to a half, a fifth and a tenth, and its
-final number of distinct items is forecast from that part.
+final number of distinct items is forecast from that part. With paths after the command, those
+files are tested instead. With `--by`, dated histories are cut at one date and forecast for another.
 """
 
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,6 +21,13 @@ from novelties.inference.forecasting import FEWEST_EVENTS
 
 FACTORS = (2, 5, 10)
 RUNS = 20
+# Shares of a file's span. The listeners were not all followed to its end, so the target is earlier.
+CUTS, TARGET = (0.15, 0.3, 0.45, 0.57), 0.6
+_DATED = {
+    "listeners": ("music/lastfm-1k-one-user.tsv", "music/lastfm-1k-88-users-filtered.tsv.xz"),
+    "taggers": ("tags/hetrec-user_taggedmovies-timestamps.dat", "tags/movielens-tags.csv"),
+    "editors": ("wiki/chwiki-pages-meta-history.xml.7z",),
+}
 _NEXT = 0.1  # of the known length: the events on which the chance of a novelty is tested
 
 
@@ -44,11 +53,11 @@ def people(*files: str) -> list[nv.Events]:
 
 
 def listeners() -> list[nv.Events]:
-    return people("music/lastfm-1k-one-user.tsv", "music/lastfm-1k-88-users-filtered.tsv.xz")
+    return people(*_DATED["listeners"])
 
 
 def taggers() -> list[nv.Events]:
-    return people("tags/hetrec-user_taggedmovies-timestamps.dat", "tags/movielens-tags.csv")
+    return people(*_DATED["taggers"])
 
 
 def groups() -> Iterator[tuple[str, list[nv.Events]]]:
@@ -84,7 +93,7 @@ def good_toulmin(known: nv.Events, steps: int) -> float:
 
 
 def trials(histories: list[nv.Events], factor: int) -> list[Trial]:
-    """One for each history whose first part is long enough to forecast from."""
+    """One for each history whose first part gives a forecast."""
     found = []
     for history in histories:
         if (size := len(history) // factor) < FEWEST_EVENTS:
@@ -92,6 +101,8 @@ def trials(histories: list[nv.Events], factor: int) -> list[Trial]:
         known, steps = nv.Events(history.items[:size]), size * factor
         truth = int(history.items[:steps].max()) + 1
         result = nv.forecast(known, steps)
+        if result.distinct is None:
+            continue
         soon = int(_NEXT * size)
         found.append(
             Trial(
@@ -124,11 +135,58 @@ def row(name: str, factor: str, found: list[Trial]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def main() -> None:
+def dated_trials(histories: list[nv.Events], span: np.ndarray, cut: float) -> list[list[float]]:
+    """The error, whether D and N were covered, and the width. Those who gave up are included."""
+    now, then = (span[0] + (span[1] - span[0]) * share for share in (cut, TARGET))
+    found = []
+    for history in histories:
+        known, truth = (history[history.times < time] for time in (now, then))
+        if len(known) < FEWEST_EVENTS or known.times[len(known) // 100] == known.times[-1]:
+            continue
+        result = nv.forecast(known, by=then)
+        if result.distinct is not None:
+            error = abs(result.distinct / truth.distinct - 1)
+            covered = result.low <= truth.distinct <= result.high
+            paced = result.pace.low <= len(truth) <= result.pace.high
+            found.append([error, covered, paced, result.high / result.low])
+    return found
+
+
+def by_date() -> None:
+    def show(name: str, ahead: str, found: list[list[float]]) -> None:
+        error, covered, paced, width = np.transpose(found)
+        shares = f"{np.median(error):.1%} | {covered.mean():.0%} | {paced.mean():.0%}"
+        print(
+            f"| {name} | {ahead} | {len(found)} | {shares} | {np.median(width):.2f} |", flush=True
+        )
+
+    print("| histories | ahead | n | error | covered | length covered | width |")
+    print("|---|" + "--:|" * 6)
+    whole, everyone = [], []
+    for name, files in _DATED.items():
+        by_cut = {cut: [] for cut in CUTS}
+        for events in (nv.read(DATA / file) for file in files):
+            span = events.times[[0, -1]]
+            held_out = list(events.by_user().values())[1::2]  # the others set the constants
+            for cut, found in by_cut.items():
+                found += dated_trials(held_out, span, cut)
+                whole += dated_trials([events], span, cut)
+        for cut, found in by_cut.items():
+            everyone += found
+            if found:
+                show(name, f"{TARGET / cut - 1:.2g}", found)
+    show("the five whole files", "each", whole)
+    show("all of the above", "", everyone + whole)
+
+
+def main(arguments: list[str]) -> None:
+    if arguments == ["--by"]:
+        by_date()
+        return
     print("| histories | × | n | `forecast` | Heaps | Good–Toulmin | covered | width | next |")
     print("|---|" + "--:|" * 8)
     real = []
-    for name, histories in groups():
+    for name, histories in [("files", list(map(nv.read, arguments)))] if arguments else groups():
         for factor in FACTORS:
             found = trials(histories, factor)
             real += found if name in ("books", "listeners", "taggers") else []
@@ -138,4 +196,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

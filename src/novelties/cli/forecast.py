@@ -19,6 +19,10 @@ def forecast(
         str | None,
         Option(metavar="N", help="The total length, such as 1e6. By default, twice the present."),
     ] = None,
+    by: Annotated[
+        str | None,
+        Option(metavar="DATE", help="Forecast for a date, such as 2030-01-01, at the recent pace."),
+    ] = None,
     output: Output,
     seed: Seed = None,
     reading: Reading,
@@ -28,8 +32,9 @@ def forecast(
     from novelties.support.seeds import concrete_seed
 
     seed = concrete_seed(seed)
-    total = None if steps is None else forecasting.checked_steps(numeric(steps))
+    total = None if steps is None else numeric(steps)
+    forecasting.check_horizon(total, by)
     output.check(paths)
     with terminal.progress():
-        result = forecasting.forecast(reading.read(paths, seed), total, rng=seed)
+        result = forecasting.forecast(reading.read(paths, seed), total, by=by, rng=seed)
     output.deliver(result, seed)

@@ -19,7 +19,7 @@ class Series:
     """A curve, with an optional band from `low` to `high`. NaN leaves a gap.
 
     `colour` is a place in the palette, where 0 is the near-black of observed data. A label that
-    is empty stays out of the legend.
+    is empty stays out of the legend. `x` may hold dates, on a linear axis.
     """
 
     label: str
@@ -54,13 +54,16 @@ class Chart:
     def table(self) -> pl.DataFrame:
         """The numbers drawn, one row a point."""
 
-        def floats(values: Array | None, size: int) -> Array:
-            return np.full(size, np.nan) if values is None else np.asarray(values, float)
+        def column(values: Array | None, size: int) -> Array:
+            if values is None:
+                return np.full(size, np.nan)
+            dated = np.asarray(values).dtype.kind == "M"
+            return np.asarray(values, "M8[ms]" if dated else float)
 
         frames = [
             pl.DataFrame(
                 {"series": pl.repeat(s.label or f"series {place + 1}", len(s.x), eager=True)}
-                | {key: floats(getattr(s, key), len(s.x)) for key in ("x", "y", "low", "high")}
+                | {key: column(getattr(s, key), len(s.x)) for key in ("x", "y", "low", "high")}
             )
             for place, s in enumerate(self.series)
         ]

@@ -6,6 +6,9 @@ import math
 from datetime import UTC
 from typing import Any
 
+import novelties.support.backend  # noqa: F401
+
+# isort: split
 import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
@@ -54,6 +57,8 @@ def _draw_chart(chart: Chart, ax: Axes, embedded: bool) -> None:
         ax.axhline(chart.level, color="#808080", linewidth=0.7, zorder=1)
     _label_axis(ax.xaxis, chart.x_label, chart.x_log)
     _label_axis(ax.yaxis, chart.y_label, chart.y_log)
+    if dated := [s.x for s in chart.series if np.asarray(s.x).dtype.kind == "M"]:
+        _calendar_axis(ax, np.concatenate(dated))
 
     named = [(line, s.label) for line, s in zip(lines, chart.series, strict=True) if s.label]
     if not named:
@@ -145,14 +150,15 @@ def _draw_bars(bars: Bars, ax: Axes) -> None:
     _label_axis(ax.yaxis, bars.y_label, log=False)
     _label_axis(ax.xaxis, bars.x_label, log=False)
     if dated:
-        _calendar_axis(ax.xaxis)
+        _calendar_axis(ax, edges)
 
 
-def _calendar_axis(axis: Axis) -> None:
+def _calendar_axis(ax: Axes, shown: Array) -> None:
     calendar: Any = dates  # which has no annotations
+    ax.set(xlim=np.array([shown.min(), shown.max()]).clip(*_DRAWN_DATES))
     locator = calendar.AutoDateLocator(UTC, minticks=3, maxticks=8)
-    axis.set_major_locator(locator)
-    axis.set_major_formatter(calendar.ConciseDateFormatter(locator, UTC))
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(calendar.ConciseDateFormatter(locator, UTC))
 
 
 def _draw_strips(strips: Strips, ax: Axes, embedded: bool) -> None:

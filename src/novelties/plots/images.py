@@ -9,6 +9,9 @@ import threading
 import warnings
 from typing import Any
 
+import novelties.support.backend  # noqa: F401
+
+# isort: split
 import matplotlib
 from matplotlib import figure as canvas
 

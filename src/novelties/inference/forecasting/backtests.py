@@ -54,6 +54,11 @@ class Backtests:
         return float(_typical(self.blended))
 
     @property
+    def latest(self) -> Array:
+        """The blend's errors in the back-tests that end at the present."""
+        return self.blended[self.ends == self.now.events]
+
+    @property
     def method_errors(self) -> Array:
         return _typical(self.errors)
 

@@ -7,15 +7,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from novelties.inference.forecasting.backtests import Backtests
+from novelties.inference.forecasting.doubts import only_rough
 from novelties.inference.forecasting.extrapolation import METHODS
+from novelties.inference.forecasting.paces import DAY, Pace
 from novelties.plots import Chart, Series
 from novelties.results.provenance import SCHEMA
 from novelties.results.reading import what_was_read
-from novelties.results.result import Result
+from novelties.results.result import Result, figures_of
 from novelties.results.sections import CAVEATS, Section, TextTable
 from novelties.results.setting import Setting
+from novelties.support.calendars import day_of, written
 from novelties.support.formatting import count, percent
 from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
@@ -42,6 +46,9 @@ class Forecast(Result):
         chance_of_new: The chance that the next event is a novelty.
         methods: By name, each method's own `distinct`, its `weight` and its back-test `error`.
         observed, curve: D(N) so far (`n`, `distinct`), and from here on (also `low` and `high`).
+            In a forecast for a date, both also have `date`.
+        by, pace: The date asked for, and the pace of events that turned it into `steps`. None in a
+            forecast for a length.
     """
 
     _title, _verb = "Forecast of novelties", "forecast"
@@ -61,10 +68,31 @@ class Forecast(Result):
     backtests: Backtests | None = None
     observed: dict[str, Array] | None = None
     curve: dict[str, Array] | None = None
+    by: str | None = None
+    pace: Pace | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `novelties forecast --json` prints."""
-        return jsonable({"schema": SCHEMA} | vars(self))
+        curves = {
+            key: curve | {"date": np.datetime_as_string(curve["date"], timezone="UTC")}
+            for key, curve in (("observed", self.observed), ("curve", self.curve))
+            if curve is not None and "date" in curve
+        }
+        return jsonable({"schema": SCHEMA} | vars(self) | curves)
+
+    def to_polars(self) -> pl.DataFrame:
+        """The numbers of its curves, one row a point: figure, series, x, y, low and high.
+
+        Where a curve runs over the calendar, `x` is null and a column `date` takes its place.
+        """
+        if self.by is None or self.observed is None:
+            return super().to_polars()
+        growth, errors = (
+            figure.table().select(pl.lit(figure.name).alias("figure"), pl.all())
+            for figure in figures_of(self)
+        )
+        dated = pl.concat([errors.clear(), growth.rename({"x": "date"})], how="diagonal")
+        return pl.concat([dated, errors], how="diagonal")
 
     def _sections(self, setting: Setting) -> list[Section]:
         first, *rest = _answers(self, setting.item)
@@ -77,18 +105,26 @@ def _answers(result: Forecast, item: str) -> list[Section]:
     tests, methods = result.backtests, result.methods
     if result.distinct is None or tests is None or methods is None:
         sentences = [f"There is no forecast, because {result.reason}.", *result.warnings]
-        return [Section(question, sentences)]
+        figures = [] if tests is None else [*_growth_chart(result, item), _error_chart(tests)]
+        return [Section(question, sentences, figures=figures)]
     more = result.distinct - result.seen
+    when = f"At {count(result.steps, 'event')}"
+    if result.by is not None:
+        when = f"By {written(np.datetime64(result.by))}"
+    rough = only_rough(tests.error, tests.latest)  # which belongs right beside the number
     answer = [
-        f"At {count(result.steps, 'event')}, expect {result.distinct:,.0f} distinct {item}s (95% "
-        f"interval: {result.low:,} to {result.high:,}). That is {more:,.0f} more than the "
-        f"{result.seen:,} in the {result.events:,} events so far.",
-        f"The chance that the next event brings a new {item} is {percent(result.chance_of_new)}.",
+        f"{when}, expect {result.distinct:,.0f} distinct {item}s (95% interval: {result.low:,} to "
+        f"{result.high:,}). That is {more:,.0f} more than the {result.seen:,} in the "
+        f"{result.events:,} events so far.",
+        *filter(None, [rough]),
+        *([] if result.pace is None else [_assumed_pace(result.pace, result.steps)]),
+        f"On the present trend, the chance that the next event brings a new {item} is "
+        f"{percent(result.chance_of_new)}.",
     ]
     record = (
         f"From {len(tests.starts)} earlier points of this history, the same blend of methods was "
         f"typically off by {percent(math.expm1(tests.error))} for each doubling of the length. "
-        "The interval is built from those errors."
+        "The interval is built from those errors, by a rule that was calibrated on other histories."
     )
     rows = [
         [
@@ -101,7 +137,11 @@ def _answers(result: Forecast, item: str) -> list[Section]:
     ]
     assumption = (
         "The forecast assumes that the history goes on as it has. It cannot foresee a change of "
-        "subject, of taste or of source, and it counts events, not time."
+        "subject, of taste or of source"
+    ) + (
+        ", and it counts events, not time."
+        if result.by is None
+        else ", and it takes no account of seasons or of a trend in the pace."
     )
     return [
         Section(question, answer, figures=_growth_chart(result, item)),
@@ -111,12 +151,29 @@ def _answers(result: Forecast, item: str) -> list[Section]:
             TextTable(["method", "forecast", "past error", "weight"], rows),
             [_error_chart(tests)],
         ),
-        Section(CAVEATS, [*result.warnings, assumption]),
+        Section(CAVEATS, [*(w for w in result.warnings if w != rough), assumption]),
     ]
 
 
+def _assumed_pace(pace: Pace, steps: int) -> str:
+    days = (pace.until - pace.since) / DAY
+    stretch = f"from {day_of(pace.since)} to {day_of(pace.until)}"
+    if days < 2:
+        stretch = f"in the last {_two_digits(24 * days)} hours of the history"
+    rate, unit = (pace.per_day, "day") if pace.per_day >= 1 else (365.25 * pace.per_day, "year")
+    return (
+        f"That assumes a pace of {_two_digits(rate)} events a {unit}, as {stretch}, which makes "
+        f"{steps:,} events in all. Going by how steady the pace has been, the interval allows for "
+        f"{pace.low:,} to {pace.high:,} events."
+    )
+
+
+def _two_digits(value: float) -> str:
+    return f"{value:,.0f}" if value >= 10 else f"{value:#.2g}".rstrip(".")
+
+
 def _method(result: Forecast) -> str:
-    if result.backtests is None:
+    if result.backtests is None or result.distinct is None:
         return f"No forecast was made, because {result.reason}."
     return (
         f"The number of distinct items at {count(result.steps, 'event')} was forecast from the "
@@ -128,30 +185,46 @@ def _method(result: Forecast) -> str:
         "log-normal. Its width combines the blend's out-of-sample errors in those back-tests, "
         "scaled to the horizon, with counting noise, and it is widened to cover the best single "
         "method where that did better than the blend, and a fixed stock where the fitted ν is 0."
+    ) + (
+        ""
+        if result.pace is None
+        else " The length is that which the pace of the last third of the history's span gives by "
+        f"{result.by}, and the interval is widened by the variation of that pace between stretches "
+        "of the history."
     )
 
 
 def _growth_chart(result: Forecast, item: str) -> list[Chart]:
-    if (past := result.observed) is None or (future := result.curve) is None:
+    if (past := result.observed) is None:
         return []
-    far = result.steps > _LINEAR_UP_TO * result.events
-    ahead = Series(
-        "forecast, 95% interval",
-        future["n"],
-        future["distinct"],
-        style="dashed",
-        colour=1,
-        low=future["low"],
-        high=future["high"],
+    dated = "date" in past
+    x = "date" if dated else "n"
+    series = [Series("observed", past[x], past["distinct"])]
+    caption = f"The number of distinct {item}s " + (
+        "by each date" if dated else "among the first N events"
     )
+    far = False
+    if (future := result.curve) is not None:
+        far = not dated and result.steps > _LINEAR_UP_TO * result.events
+        caption += ", so far and to come"
+        ahead = Series(
+            "forecast, 95% interval",
+            future[x],
+            future["distinct"],
+            style="dashed",
+            colour=1,
+            low=future["low"],
+            high=future["high"],
+        )
+        series.append(ahead)
     return [
         Chart(
             "forecast",
-            f"Forecast of distinct {item}s",
-            f"The number of distinct {item}s among the first N events, so far and to come.",
-            [Series("observed", past["n"], past["distinct"]), ahead],
-            x_label="events N",
-            y_label=f"distinct {item}s D(N)",
+            f"{'Growth' if future is None else 'Forecast'} of distinct {item}s",
+            f"{caption}.",
+            series,
+            x_label="date (UTC)" if dated else "events N",
+            y_label=f"distinct {item}s" + ("" if dated else " D(N)"),
             x_log=far,
             y_log=far,
         )
