@@ -172,4 +172,5 @@ def test_any_span_can_be_drawn(times):
     result = timeline(nv.Events([1, 2], times=times))
     figure = figures_of(result)[0]
     assert figure.table()["count"].to_list() == result.novelties.tolist()
+    assert result.to_polars().select("start", count="novelties").equals(figure.table().drop("end"))
     assert b"date (UTC)" in render(figure, ("svg",), embedded=False)["svg"]

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from novelties.errors import InputError, one_of
 from novelties.events import (
@@ -101,6 +102,13 @@ class Timeline(Result):
                 "lasting_labels": self.lasting_labels and list(map(dated, self.lasting_labels)),
             }
         )
+
+    def to_polars(self) -> pl.DataFrame:
+        """One row a period: `start`, `events`, `novelties`, and `new_labels` if there are any."""
+        start = self.start.astype("M8[ms]") if self.period == "hour" else self.start
+        labels = {} if self.new_labels is None else {"new_labels": self.new_labels}
+        counts = {"events": self.events, "novelties": self.novelties}
+        return pl.DataFrame({"start": start} | counts | labels)
 
     def _sections(self, setting: Setting) -> list[Section]:
         sentences = [_richest_sentence(self, setting)]

@@ -160,6 +160,16 @@ def renumber(codes: Array, bound: int) -> Array:
 
 def as_series(values: Any, role: str) -> pl.Series:
     """A list, NumPy array, or pandas or Polars column as a series in which NaN is null."""
+    try:
+        return _as_series(values, role)
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"{role} holds {error.object[:60]!a}, which has half of a surrogate pair and so is no "
+            "Unicode text. Mend it, as with text.encode(errors='replace').decode()."
+        ) from None
+
+
+def _as_series(values: Any, role: str) -> pl.Series:
     if isinstance(values, str | bytes | dict | set | frozenset) or not isinstance(values, Iterable):
         raise InputError(
             f"{role} must be a list, an array or a column, not a {type(values).__name__}. "
