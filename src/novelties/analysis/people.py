@@ -3,23 +3,32 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from novelties.errors import InputError
 from novelties.events import Events, user_column
 from novelties.support.bots import is_bot
+from novelties.support.columns import Column
 from novelties.support.seeds import generator
 
 # Most users of a large site act once or twice, and a random pick among them shows nothing.
 _ACTIVE = 100
 
 
-def individuals(events: Events) -> tuple[Mapping[Any, Events], list[Any]]:
-    """`events.by_user()`, and its names in that order without a wiki's bots."""
-    by_user = events.by_user()
+def require_users(events: Events) -> Column:
+    if (users := user_column(events)) is None:
+        raise InputError(
+            "This history has no users, so it cannot be split by user. "
+            "Name the column with --user, or give several files."
+        )
+    return users
+
+
+def bots_among(events: Events, names: Iterable[Any]) -> list[bool]:
+    """Which of these users are bots. Only a wiki has a rule for that."""
     wiki = events.origin.get("kind") == "wiki"
-    return by_user, [name for name in by_user if not (wiki and is_bot(name))]
+    return [wiki and is_bot(str(name)) for name in names]
 
 
 def pick_users(
@@ -28,12 +37,9 @@ def pick_users(
     """The users called `names`, and then `how_many` others: the most active, or at random."""
     if not how_many and not len(names):
         return {}
-    by_user, ranking = individuals(events)
-    if not by_user:
-        raise InputError(
-            "This history has no users, so it cannot be split by user. "
-            "Name the column with --user, or give several files."
-        )
+    users, by_user = require_users(events), events.by_user()
+    bots = bots_among(events, by_user)
+    ranking = [name for name, bot in zip(by_user, bots, strict=True) if not bot]
     known = {str(name): name for name in by_user}
     for name in names:
         if str(name) not in known:
@@ -42,8 +48,6 @@ def pick_users(
     chosen = [known[str(name)] for name in names]
     ranking = [name for name in ranking if name not in chosen]
     if pick == "random":
-        users = user_column(events)
-        assert users is not None
         active = set(users.vocabulary().filter(users.counts() >= _ACTIVE))
         pool = ranking[: max(how_many, sum(name in active for name in ranking))]
         drawn = generator(seed, 0).permutation(len(pool))[:how_many]
