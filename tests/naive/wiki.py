@@ -30,7 +30,7 @@ def targets(text):
     """The twin of the kernel that lists links. MediaWiki too splits a text at each [[."""
     found = []
     for piece in text.split("[[")[1:]:
-        if closed := re.match(r"([^\[\]|\n]*)(\|.*?)?\]\]", piece, re.DOTALL):
+        if closed := re.match(r"([^\[\]|\n]*)(\|.+?)?\]\]", piece, re.DOTALL):
             found.append(closed[1])
         elif left_open := re.match(r"[^\[\]|\n]*\|", piece):
             found.append(left_open[0])
@@ -52,7 +52,7 @@ def linked_titles(text):
             return linked_titles(text.replace(str(node), ""))
         if isinstance(node, Tag) and node.tag.lower() == "gallery":  # which it leaves unparsed
             found |= linked_titles(str(node.contents))
-        elif isinstance(node, Wikilink):
+        elif isinstance(node, Wikilink) and node.text != "":
             found.add(title(str(node.title)))
     return found
 

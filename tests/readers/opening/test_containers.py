@@ -23,7 +23,7 @@ import pytest
 
 import novelties as nv
 from novelties.readers import parsing
-from novelties.readers.opening import metering
+from novelties.readers.opening import metering, paths
 from novelties.readers.opening.metering import DEEPEST, Meter
 from novelties.readers.opening.paths import find_files
 from novelties.readers.opening.sources import open_sources
@@ -119,8 +119,8 @@ def write(tmp_path):
     return call
 
 
-def words(paths):
-    return nv.read(paths).to_polars()["item"].to_list()
+def words(given):
+    return nv.read(given).to_polars()["item"].to_list()
 
 
 def unpacked(path):
@@ -344,7 +344,7 @@ def test_paths_that_lead_nowhere_or_twice_to_one_file(write, tmp_path):
     write("books/a.txt", b"a")
     (tmp_path / "empty").mkdir()
     (tmp_path / "broken").symlink_to("absent")
-    for paths, message in (
+    for given, message in (
         ("*.csv", r"There is no file or folder \*.csv"),
         ("", "There is no file"),
         ([], "No path was given"),
@@ -354,7 +354,7 @@ def test_paths_that_lead_nowhere_or_twice_to_one_file(write, tmp_path):
         (["-", "-"], "twice"),
     ):
         with pytest.raises(nv.InputError, match=message):
-            nv.read(paths)
+            nv.read(given)
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="there are no named pipes")
@@ -373,3 +373,44 @@ def test_a_file_that_grows_while_it_is_read_is_an_error(write, monkeypatch):
     monkeypatch.setattr(parsing, "reader_for", reader_for)
     with pytest.raises(nv.InputError, match="changed while it was read"):
         nv.read(write("a.txt", b"one"))
+
+
+def test_a_tar_without_the_ustar_mark(write):
+    old = bytearray(as_tar(BOOKS))
+    for start in range(0, 1024 * len(BOOKS), 1024):
+        old[start + 257 : start + 512] = bytes(255)
+        old[start + 148 : start + 156] = b" " * 8
+        old[start + 148 : start + 155] = b"%06o\0" % sum(old[start : start + 512])
+    assert words(write("books", old)) == words(write("books.gz", gzip.compress(old))) == WORDS
+
+
+@pytest.mark.skipif(not shutil.which("zip"), reason="it needs Info-ZIP")
+def test_a_split_zip_is_read_if_it_has_one_volume(write):
+    names = [write(name, data) for name, data in BOOKS.items()]
+    subprocess.run(["zip", "-q", "-s", "64k", "one.zip", *names], check=True)
+    assert words("one.zip") == WORDS
+    write("noise", random.Random(1).randbytes(10**5))
+    subprocess.run(["zip", "-q", "-s", "64k", "two.zip", "noise", *names], check=True)
+    with pytest.raises(nv.InputError, match="Join the volumes"):
+        nv.read("two.z01")
+
+
+def test_backslashes_in_a_zip_separate_folders(write):
+    members = {f"books\\{name}": data for name, data in BOOKS.items()}
+    members |= {"books\\": b"", "books\\.notes.txt": b"no", "__MACOSX\\books\\1.txt": b"never"}
+    assert words(write("a.zip", as_zip(members))) == WORDS
+    assert "ignored" not in nv.read("a.zip").origin
+
+
+@pytest.mark.parametrize(
+    ("windows", "expected"), [(True, ["a2.txt", "a10.txt", "b[1].txt"]), (False, None)]
+)
+def test_patterns_are_expanded_for_compare_where_no_shell_does(
+    write, monkeypatch, windows, expected
+):
+    for name in ("a10.txt", "a2.txt", "b[1].txt", "b1.txt"):
+        write(name, b"words")
+    monkeypatch.setattr(paths, "_SHELL_LEAVES_PATTERNS", windows)
+    given = ["a*.txt", "b[1].txt"]
+    assert paths.one_by_one(given) == (expected or given)
+    assert paths.one_by_one(given[:1]) == ["a2.txt", "a10.txt"]

@@ -21,6 +21,7 @@ def links(text):
         ("<gallery>\nF.png|See [[A]]\n</gallery>", ["A"]),
         ("{{Box|x=[[A]]}} <ref>[[B]]</ref> <noinclude>[[C]]</noinclude>", ["A", "B", "C"]),
         ("[[A] [B]] [[C\n]] [[[D]]] [[E", []),
+        ("[[A|]] [[B| ]] [[C|]]]", ["A|", "B", "C"]),
         ("<!-- [[A]]\n--> [[B<!-- -->C]] <!-- [[D]]", ["BC"]),
         ('<NoWiki>[[A]]</nowiki > <pre class="x">[[B]]</PRE> <math>[[C]]</math>', []),
         ("<nowiki/>[[A]]<nowiki />[[B]]<nowiki>x</nowiki> [<nowiki/>[C]]", ["A", "B"]),
@@ -45,6 +46,11 @@ def test_vandalism_that_would_take_a_quadratic_search_for_ever(piece):
     text = "[[A]]" + piece * 300_000
     assert links(text)[0] == "A"
     assert wikitext.redirect(f"#Word{piece * 300_000}".encode(), True) is None
+
+
+def test_nor_does_a_long_run_of_combining_marks():
+    assert Site().resolve("a" + "\u0301\u0316" * 500_000) is None
+    assert Site().resolve("e\u0301" * 255 + " " * 9000) == (0, "É" + "é" * 254)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import stat
 import tarfile
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from typing import IO, Any
 
 from novelties.errors import InputError
@@ -28,6 +29,9 @@ DECOMPRESSORS: dict[bytes, Callable[[], Any]] = {
     rb"\xfd7zXZ\x00": lambda: lzma.LZMADecompressor(memlimit=1 << 31),
     rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": lambda: zstd.ZstdDecompressor(None, _LONG_WINDOW),
 }
+# `zip -s` puts one of these before the first volume, even if that is the only one.
+_SPLIT_MARKS = (b"PK\x07\x08", b"PK00")
+ZIP_SIGNS = (b"PK\x03\x04", b"PK\x05\x06", *(mark + b"PK\x03\x04" for mark in _SPLIT_MARKS))
 
 
 def decompress(blocks: Blocks, new: Callable[[], Any]) -> Blocks:
@@ -46,20 +50,29 @@ def decompress(blocks: Blocks, new: Callable[[], Any]) -> Blocks:
 
 
 def open_zip(file: IO[bytes]) -> zipfile.ZipFile:
+    file.seek(0)
+    start = len(mark) if (mark := file.read(4)) in _SPLIT_MARKS else 0
     try:
         archive = zipfile.ZipFile(file)
-    except (NotImplementedError, ValueError) as error:
+    except (NotImplementedError, ValueError, zipfile.BadZipFile) as error:
+        if start:
+            raise InputError(
+                "It is cut off, or is one volume of a split zip. Join the volumes first, as with "
+                "`zip -s 0 NAME.zip --out whole.zip`."
+            ) from None
         raise zipfile.BadZipFile(error) from None
     # When a zip is cut off, zipfile settles for the index of any zip that is stored inside it.
-    if min((info.header_offset for info in archive.infolist()), default=archive.start_dir):
+    first = min((info.header_offset for info in archive.infolist()), default=archive.start_dir)
+    if first != start:
         raise zipfile.BadZipFile("its index does not match its content")
     return archive
 
 
 def zip_members(archive: zipfile.ZipFile) -> Members:
     for info in archive.infolist():
-        plain = not info.is_dir() and not stat.S_ISLNK(info.external_attr >> 16)
-        yield _zip_name(info) if plain else None, _zip_blocks(archive, info)
+        name = _zip_name(info).replace("\\", "/")  # as some programs on Windows write them
+        plain = not name.endswith("/") and not stat.S_ISLNK(info.external_attr >> 16)
+        yield name if plain else None, _zip_blocks(archive, info)
 
 
 def _zip_name(info: zipfile.ZipInfo) -> str:
@@ -95,11 +108,20 @@ class _StrictHeader(tarfile.TarInfo):
     def fromtarfile(cls, archive: tarfile.TarFile) -> Any:
         try:
             return super().fromtarfile(archive)
-        except tarfile.HeaderError as error:
+        except (tarfile.HeaderError, ValueError, IndexError, RecursionError) as error:
             # tarfile takes a missing or broken header for the end of the archive.
             if type(error).__name__ == "EOFHeaderError":
                 raise
             raise EOFError(str(error)) from None
+
+
+def is_tar(head: bytes) -> bool:
+    """The oldest kind has no mark, and is known by the checksum of its first header."""
+    if b"\0" not in head[:257]:
+        return False
+    with suppress(tarfile.HeaderError, ValueError):
+        return bool(tarfile.TarInfo.frombuf(head[: tarfile.BLOCKSIZE], "utf-8", "replace").name)
+    return head[257:262] == b"ustar"
 
 
 def tar_members(blocks: Blocks) -> Members:

@@ -15,7 +15,9 @@ from typing import Any
 from novelties.errors import InputError
 from novelties.readers.opening.archives import (
     DECOMPRESSORS,
+    ZIP_SIGNS,
     decompress,
+    is_tar,
     open_zip,
     tar_members,
     zip_members,
@@ -36,7 +38,7 @@ from novelties.readers.opening.streams import (
 )
 from novelties.support.files import as_text, reason
 
-_GZIP, _SEVEN_ZIP, _ZIP = b"\x1f\x8b", b"7z\xbc\xaf\x27\x1c", (b"PK\x03\x04", b"PK\x05\x06")
+_GZIP, _SEVEN_ZIP = b"\x1f\x8b", b"7z\xbc\xaf\x27\x1c"
 _PACKED_NAME = re.compile(r"(?i)\.(gz|bz2|xz|zstd?|zip|7z|tar|tgz)$")
 _LONGEST_SIGN = 10
 _DOCUMENT_PARTS = {"[Content_Types].xml", "mimetype", "META-INF/container.xml"}
@@ -152,13 +154,13 @@ def _unpack(
         yield from inside(decompress(blocks, decompressor))
     elif head.startswith(_GZIP):
         yield from inside(blocks_of(gzip.GzipFile(fileobj=Stream(blocks))))
-    elif head[257:262] == b"ustar" and b"\0" in head[:257]:
+    elif is_tar(head):
         yield from each(tar_members(blocks))
     elif head.startswith(_SEVEN_ZIP):
         from novelties.readers.opening import sevenzip
 
         yield from each(sevenzip.members(seekable(), Path(name).stem))
-    elif head.startswith(_ZIP):
+    elif head.startswith(ZIP_SIGNS):
         archive = open_zip(file := seekable())
         if _DOCUMENT_PARTS.isdisjoint(archive.namelist()):
             yield from each(zip_members(archive))

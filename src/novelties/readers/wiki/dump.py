@@ -83,7 +83,7 @@ class Revision:
 
 def recognise(source: Source, options: Options) -> bool:
     """A file cut off before its first tag is known by its name, lest it be passed over."""
-    if len(source.head) < 100 and _FILE_NAME.search(source.name):
+    if len(source.head) < 100 and _FILE_NAME.search(source.name[-LONGEST_NAME:]):
         return True
     return _ROOT.match(decoding.preview(source, options.encoding)) is not None
 
@@ -251,7 +251,7 @@ class Dump:
         namespace = self._number("namespace", given) if given else self.site.split(title)[0]
         self._wanted = namespace in self._namespaces
         mark = self._attributes.get("redirect")
-        return WikiPage(title, None if mark is None else mark.get("title", ""))
+        return WikiPage(title, None if mark is None else self._bounded(mark.get("title", "")))
 
     def _read_revision(self) -> None:
         assert self._page is not None
@@ -286,7 +286,9 @@ class Dump:
         return self._name("model") in ("", "wikitext") or self._name("format") == "text/x-wiki"
 
     def _name(self, role: str) -> str:
-        value = self._fields.get(role, "").strip()
+        return self._bounded(self._fields.get(role, "").strip())
+
+    def _bounded(self, value: str) -> str:
         if len(value) > LONGEST_NAME:
             raise self._odd(f"a name of over {LONGEST_NAME:,} characters, {value[:20]!r}…,")
         return value if value.isascii() else unicodedata.normalize("NFC", value)

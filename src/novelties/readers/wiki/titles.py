@@ -87,10 +87,12 @@ class Site:
 
 
 def tidy(title: str) -> str:
-    """In NFC, with single plain spaces and none at either end."""
-    if not title.isascii():
-        title = unicodedata.normalize("NFC", _DIRECTION_MARKS.sub("", title))
-    return _SPACES.sub(" ", title).strip(" ")
+    """With single plain spaces and none at either end, and in NFC if it could be a title at all."""
+    if title.isascii():
+        return _SPACES.sub(" ", title).strip(" ")
+    title = _SPACES.sub(" ", _DIRECTION_MARKS.sub("", title)).strip(" ")
+    # Normalising takes time as the square of a run of combining marks, and joins at most four.
+    return unicodedata.normalize("NFC", title) if len(title) <= 8 * LONGEST_TITLE else title
 
 
 def _character(entity: re.Match[str]) -> str:

@@ -90,7 +90,9 @@ def _list_targets(text: Array, out: Array) -> int:
             at += 1
         end = at
         if at < len(text) and text[at] == _BAR:
-            while at < len(text) and not (_doubled(text, at, _OPEN) or _doubled(text, at, _CLOSE)):
+            while at < len(text) and not _doubled(text, at, _OPEN):
+                if _doubled(text, at, _CLOSE) and at > end + 1:  # what follows | cannot be empty
+                    break
                 at += 1
             end += not _doubled(text, at, _CLOSE)
         elif not _doubled(text, at, _CLOSE):
