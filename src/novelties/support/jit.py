@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import pickle
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils
+from numba.core.caching import FunctionCache
+from numba.core.serialize import dumps
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -15,16 +20,58 @@ Array = NDArray[Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache, in which a full disk or a damaged file costs only a compilation."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _Checked(self._cache_file)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # unpickling can raise any kind
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
+
+
+class _Checked:
+    """Entries with a checksum, since damaged machine code would load and then crash, or miscount.
+
+    Each holds its key as well: two processes that compile at once may pick the same file name.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self._files, self.flush = files, files.flush
+
+    def save(self, key: Any, entry: Any) -> None:
+        data = dumps((key, entry))
+        self._files.save(key, (zlib.crc32(data), data))
+
+    def load(self, key: Any) -> Any:
+        stored = self._files.load(key)
+        if stored is not None and len(stored) > 2:  # from before there were checksums
+            return stored
+        if stored is None or len(stored) != 2 or stored[0] != zlib.crc32(stored[1]):
+            return None
+        own_key, entry = pickle.loads(stored[1])
+        return entry if own_key == key else None
+
+
 def kernel(function: F) -> F:
     """Compile on first use, release the GIL, and cache on disk where that is possible.
 
     The cache misses a change to a callee in another file, so keep a kernel with its helpers.
     """
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no writable cache folder
-        return numba.njit(**options)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError, OSError):  # no writable cache folder
+        compiled._cache = _Cache(function)
+    return compiled
 
 
 def inline(function: F) -> F:
