@@ -14,6 +14,7 @@ SLICE = 1 << 20
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 stop_signal: ContextVar[threading.Event | None] = ContextVar("stop_signal", default=None)
+exiting = threading.Event()  # set when the whole process is told to stop
 
 
 @contextmanager
@@ -31,7 +32,7 @@ def watch(listener: Listener | None) -> Iterator[None]:
 
 def checkpoint(stage: str | None = None, done: int = 0, total: int | None = None) -> None:
     """Report progress on `stage`, and end this task if its caller has given up."""
-    if (signal := stop_signal.get()) is not None and signal.is_set():
+    if exiting.is_set() or ((signal := stop_signal.get()) is not None and signal.is_set()):
         raise CancelledError
     if stage is not None and (listener := _listener.get()) is not None:
         listener(stage, done, total)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import gc
 import os
+import signal
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Sequence
 from typing import Annotated
 
@@ -27,7 +29,11 @@ from novelties.cli import (
 from novelties.cli.grouping import with_groups
 from novelties.cli.output import arguments
 from novelties.errors import InputError
+from novelties.progress import exiting
 from novelties.version import __version__
+
+_TRACEBACK = "NOVELTIES_TRACEBACK"
+_OUR_FAULT = 70  # EX_SOFTWARE
 
 COMMANDS: tuple[Callable[..., None], ...] = (
     demo.demo,
@@ -79,40 +85,62 @@ def run(words: Sequence[str]) -> int:
         app(list(words), prog_name="novelties")
     except SystemExit as end:
         return int(end.code or 0)
-    except InputError as error:
-        terminal.note(f"Error: {error}")
-        return 2
-    except MemoryError:
-        terminal.note("Error: Memory ran out. Use a part of the input, or a larger machine.")
-        return 2
+    except BaseException as error:  # a Rust panic is no Exception
+        if not exiting.is_set():
+            return _report(error)
     return 0
+
+
+def _report(error: BaseException) -> int:
+    """Say in one line what went wrong, and return the exit status."""
+    if os.environ.get(_TRACEBACK):
+        traceback.print_exception(error)
+    first_line = str(error).partition("\n")[0][:200]
+    if isinstance(error, InputError):
+        message = str(error)
+    elif isinstance(error, MemoryError) or first_line == "can't start new thread":
+        message = "Memory ran out. Use a part of the input, or a larger machine."
+    elif isinstance(error, OSError) and error.strerror:
+        about = f" ({error.filename})" if error.filename else ""
+        message = f"The system refused: {error.strerror}{about}. Mend that, and run this again."
+    else:
+        terminal.note(
+            f"Error: This is our fault, a bug in novelties {__version__} ({type(error).__name__}: "
+            f"{first_line}). To report it, run this again with {_TRACEBACK}=1 for the traceback."
+        )
+        return _OUR_FAULT
+    terminal.note(f"Error: {message}")
+    return 2
 
 
 def main() -> None:
     """Work in a second thread, so that Ctrl-C never waits for a compiler or a parser."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a terminal that lacks β must not cost the result
-            stream.reconfigure(errors="backslashreplace")
+    terminal.prepare_streams()
     gc.set_threshold(50_000)  # the imports make many objects, and no garbage
-    status = [1]
-    finished = threading.Event()
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGBREAK"):
+        number = getattr(signal, name, None)
+        if number is not None and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _stop)
+    status = [_OUR_FAULT]
 
     def work() -> None:
-        try:
-            status[0] = run(sys.argv[1:])
-        finally:
-            finished.set()
+        status[0] = run(sys.argv[1:])
 
     worker = threading.Thread(target=work)
-    try:
-        worker.start()
-        while not finished.wait(0.1):
-            pass
-        worker.join()
-    except KeyboardInterrupt:
-        if files := sys.modules.get("novelties.support.files"):
-            getattr(files, "discard_unfinished", lambda: None)()  # it may be half imported
-        terminal.interrupted()
-        os._exit(130)
+    worker.start()
+    while worker.is_alive():
+        worker.join(0.1)
+    terminal.finish_streams()
+    if status[0] and "distributed" in sys.modules:  # whose goodbyes wait for a lost scheduler
+        os._exit(status[0])
     gc.freeze()  # searching them all for garbage would delay the exit by half a second
     sys.exit(status[0])
+
+
+def _stop(number: int, _: object) -> None:
+    """Leave no half-written file, and exit as a shell reports death by this signal."""
+    exiting.set()
+    if files := sys.modules.get("novelties.support.files"):
+        getattr(files, "discard_unfinished", lambda: None)()  # it may be half imported
+    terminal.last_words("Interrupted." if number == signal.SIGINT else "Terminated.")
+    os._exit(128 + number)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import errno
+import io
 import json
 import os
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
+from novelties.errors import InputError
 from novelties.progress import Listener, watch
 
 if TYPE_CHECKING:
@@ -23,15 +26,44 @@ _SECONDS_BETWEEN_LOG_LINES = 10
 _compiling_was_noted = False
 
 
+def prepare_streams() -> None:
+    """Make the standard streams of a new process safe to write any text to."""
+    for descriptor in range(3):
+        try:
+            os.fstat(descriptor)
+        except OSError:  # closed, so the next file to be opened would take its place
+            os.open(os.devnull, os.O_RDWR)
+    if sys.stderr is None or os.name == "posix":
+        # A descriptor of our own is not held back with the text of a Rust panic.
+        encoding = getattr(sys.stderr, "encoding", None)
+        sys.stderr = os.fdopen(os.dup(2), "w", buffering=1, encoding=encoding)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A file gets UTF-8. A terminal that lacks β must not cost the result.
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def finish_streams() -> None:
+    """Drop what could not be written, or Python would complain of it once more as it exits."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def show(sections: Sequence[Section]) -> None:
     from novelties.results.as_text import as_text
 
     console = _console(aside=False)
-    for section in sections:
-        if text := as_text([section], min(console.width, _WIDEST)):
-            heading, _, body = text.partition("\n")
-            console.print(heading, style="bold")
-            console.print(body, end="\n\n")
+    with console.capture() as styled:
+        for section in sections:
+            if text := as_text([section], min(console.width, _WIDEST)):
+                heading, _, body = text.partition("\n")
+                console.print(heading, style="bold")
+                console.print(body, end="\n\n")
+    _write(styled.get())
 
 
 def show_result(result: Result, json: bool) -> None:
@@ -47,24 +79,30 @@ def show_result(result: Result, json: bool) -> None:
 
 
 def show_json(document: dict[str, Any]) -> None:
-    sys.stdout.write(json.dumps(document, allow_nan=False) + "\n")
-    sys.stdout.flush()
+    _write(json.dumps(document, allow_nan=False) + "\n")
 
 
 def say(text: str, *, aside: bool = False) -> None:
     """One line of the result, or with `aside`, one that must stay out of a JSON document."""
     from novelties.support.formatting import visible
 
-    _console(aside).print(visible(text))
+    if not aside:
+        _write(visible(text) + "\n")
+        return
+    with suppress(OSError):  # a remark that cannot be made must not cost the result
+        sys.stderr.write(visible(text) + "\n")
+        sys.stderr.flush()
 
 
 def note(text: str) -> None:
     say(text, aside=True)
 
 
-def interrupted() -> None:
+def last_words(text: str) -> None:
     """Past any lock that the working thread holds, and with the cursor shown again."""
-    os.write(2, b"\x1b[?25h\nInterrupted.\n" if os.isatty(2) else b"Interrupted.\n")
+    with suppress(OSError):
+        descriptor = sys.stderr.fileno()
+        os.write(descriptor, b"\x1b[?25h\n" * os.isatty(descriptor) + text.encode() + b"\n")
 
 
 @contextmanager
@@ -117,6 +155,18 @@ def _log() -> Listener:
             note(f"{stage}: {done / total:.0%}" if total else f"{stage}…")
 
     return listen
+
+
+def _write(text: str) -> None:
+    try:
+        if sys.stdout is None:
+            raise OSError(errno.EBADF, "it is closed")
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to standard output: {error.strerror}. Send it somewhere else."
+        ) from None
 
 
 def _console(aside: bool) -> Console:

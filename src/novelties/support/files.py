@@ -8,17 +8,20 @@ import re
 import secrets
 import shutil
 import stat
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from novelties.errors import InputError
+from novelties.progress import checkpoint
 from novelties.support import signatures
 
 PathLike = str | os.PathLike[str]
 
 _SCRATCH = re.compile(r"\.(?P<start>.{1,40})\.[0-9a-f]{8}\.unfinished")
+_SECONDS_TO_TIDY = 3 if os.name == "nt" else 0.3
 _unfinished: set[Path] = set()
 # By the name that results record: where each input lay, and what it was if it has moved since.
 _inputs: dict[str, set[str | tuple[int, ...]]] = {}
@@ -92,6 +95,7 @@ def whole_or_nothing(path: PathLike, *, ours: bool = False) -> Iterator[Path]:
     _unfinished.add(scratch)
     try:
         with _refusing(path):
+            checkpoint()  # nothing is begun once `discard_unfinished` may have run
             target.parent.mkdir(parents=True, exist_ok=True)
             yield scratch
             with scratch.open("rb+") as written:
@@ -120,7 +124,13 @@ def not_ours(path: PathLike) -> InputError:
 
 
 def discard_unfinished() -> None:
-    """Remove the scratch files of writes in progress, for a process about to exit at once."""
+    """Remove the scratch files of writes in progress, for a process about to exit at once.
+
+    Their writers get a moment to do so themselves, since Windows removes no file that is open.
+    """
+    end = time.monotonic() + _SECONDS_TO_TIDY
+    while _unfinished and time.monotonic() < end:
+        time.sleep(0.01)
     for scratch in list(_unfinished):
         remove(scratch)
 
@@ -133,7 +143,7 @@ def discard_leftovers(folder: Path, start: str) -> None:
 
 
 def remove(path: Path) -> None:
-    """Tidying up never fails the work. Windows, for one, will not remove a file that is open."""
+    """Tidying up never fails the work."""
     with suppress(OSError):
         path.unlink()
 
