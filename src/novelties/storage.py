@@ -37,6 +37,7 @@ from novelties.progress import slices
 from novelties.support import memory, panics, signatures
 from novelties.support.columns import Column, concatenate, encode
 from novelties.support.files import PathLike, as_text, check_writable, whole_or_nothing
+from novelties.support.forks import require_threads
 from novelties.support.spreadsheets import escape_formulas, failing_as_the_system
 
 FORMAT_VERSION = 2
@@ -68,6 +69,7 @@ def save(events: Events, path: PathLike) -> None:
     the events were read from it.
     """
     require_events(events)
+    require_threads("Saving")
     suffix = check_target(path, [file["name"] for file in events.origin.get("files", [])])
     with whole_or_nothing(path) as scratch, scratch.open("wb+") as file:
         (_write_csv if suffix == ".csv" else _write_parquet)(events, file)
@@ -130,6 +132,7 @@ def read_header(file: Path | io.BytesIO) -> dict[str, Any] | None:
 
 def load(file: Path | io.BytesIO, header: dict[str, Any]) -> Events:
     """The events that `save` wrote to a Parquet file with this header."""
+    require_threads("Reading it")
     if header["version"] > 1:
         with _opened(file) as stream:
             if _seal_of(stream)[1] != header["checksum"]:

@@ -25,6 +25,7 @@ from novelties.readers.parts import Part
 from novelties.support import parallel
 from novelties.support.columns import Column
 from novelties.support.files import check_writable, discard_leftovers, remove, whole_or_nothing
+from novelties.support.forks import require_threads
 from novelties.version import __version__
 
 _FORMAT_VERSION = 2  # raise it with any change to what a reader puts in its parts
@@ -41,6 +42,7 @@ def parse_resumably(
     A part's name is a hash of the file's name and content, the options and the version, so one
     made from anything else is never found.
     """
+    require_threads("Keeping parts")
     folder = check_writable(folder, folder=True)
     done: dict[File, Parsed] = {}
     if any(folder.glob(f"*{SUFFIX}")):

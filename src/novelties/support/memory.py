@@ -3,29 +3,26 @@
 from __future__ import annotations
 
 import sys
-from pathlib import Path
 
 import psutil
 
 from novelties.errors import InputError
+from novelties.support import allowance
 
 MAX_EVENTS = 2**31 - 1
-_CGROUP = Path("/sys/fs/cgroup")
 
 
 def available() -> int:
-    """Bytes that this process can still take, within the machine, its container and ulimit."""
+    """Bytes that this process can still take, within the machine, its job's limits and ulimit."""
     limits = [psutil.virtual_memory().available]
+    process = psutil.Process()
+    used = process.memory_info()
+    limits += allowance.free_bytes(used.rss)
     if sys.platform == "linux":
-        process = psutil.Process()
-        used = process.memory_info()
         for kind, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
             cap = process.rlimit(kind)[0]
             if cap != psutil.RLIM_INFINITY:
                 limits.append(cap - taken)
-        for file in (_CGROUP / "memory.max", _CGROUP / "memory/memory.limit_in_bytes"):
-            if file.exists() and (text := file.read_text().strip()).isdigit():
-                limits.append(int(text) - used.rss)
     return max(0, min(limits))
 
 

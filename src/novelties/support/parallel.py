@@ -7,13 +7,21 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextvars import Context, copy_context
 from typing import TypeVar
 
-from novelties.errors import whole_number
+from novelties.errors import InputError, whole_number
 from novelties.progress import checkpoint, stop_signal, watch
-from novelties.support import memory
+from novelties.support import allowance, memory
+from novelties.support.cluster import Cluster, is_dask
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -22,11 +30,12 @@ _QUEUED_ON_A_CLUSTER = 2048
 
 
 def cores() -> int:
-    """How many threads to use: NOVELTIES_THREADS, or else all the cores that we may run on."""
+    """How many threads to use: NOVELTIES_THREADS, or else all the cores that this job was given."""
     if setting := os.environ.get("NOVELTIES_THREADS"):
-        value = int(setting) if setting.isdecimal() else setting
+        value = int(setting) if setting.isdecimal() and len(setting) < 20 else setting
         return whole_number("NOVELTIES_THREADS", value, least=1)
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    present = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min([present, *allowance.core_limits()])
 
 
 def run(
@@ -46,13 +55,12 @@ def run(
     """
     total = len(tasks) if isinstance(tasks, Sized) else None
     if executor is not None:
-        if hasattr(executor, "get_executor"):  # a Dask client
-            executor = executor.get_executor(pure=False)
-        submit = executor.submit
-        futures = (submit(function, task) for task in tasks)
-        yield from _gather(futures, _QUEUED_ON_A_CLUSTER, ordered, stage, total)
+        remote = Cluster(executor) if is_dask(executor) else None
+        futures = ((remote or executor).submit(function, task) for task in tasks)
+        yield from _gather(futures, _QUEUED_ON_A_CLUSTER, ordered, stage, total, remote)
         return
 
+    allowance.dask_worker()  # so that the threads keep to its limits too
     threads = cores()
     if bytes_each > 2**25:
         threads = max(1, min(threads, int(0.9 * memory.available() // bytes_each)))
@@ -79,7 +87,12 @@ def run(
 
 
 def _gather(
-    futures: Iterator[Future[R]], ahead: int, ordered: bool, stage: str | None, total: int | None
+    futures: Iterator[Future[R]],
+    ahead: int,
+    ordered: bool,
+    stage: str | None,
+    total: int | None,
+    remote: Cluster | None = None,
 ) -> Iterator[R]:
     pending: deque[Future[R]] = deque()
     done = 0
@@ -93,11 +106,18 @@ def _gather(
             awaited = [pending[0]] if ordered else pending
             while not (finished := wait(awaited, 0.2, FIRST_COMPLETED).done):
                 checkpoint()
+                if remote is not None:
+                    remote.tend()
             # What has succeeded goes out before a failure ends the run.
             future = min(finished, key=lambda one: one.exception() is not None)
             pending.remove(future)
             yield future.result()
             done += 1
+    except BrokenExecutor as error:
+        raise InputError(
+            "A worker process was killed, most likely because memory ran out. Use fewer at once, "
+            "as with NOVELTIES_THREADS=1, or a larger machine."
+        ) from error
     finally:
         for future in pending:
             future.cancel()

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 import polars as pl
 
 from novelties.support.files import PathLike, whole_or_nothing
+from novelties.support.forks import require_threads
 
 # A spreadsheet runs a cell that starts like this. Counting the apostrophes in keeps the escape
 # reversible for a name that looks escaped already.
@@ -17,11 +18,13 @@ _FORMULA = r"('*[=+\-@\t\r])"
 
 
 def write_csv(path: PathLike, table: pl.DataFrame) -> None:
+    require_threads("Writing a table")
     with whole_or_nothing(path) as scratch, scratch.open("wb") as file, failing_as_the_system():
         escape_formulas(table).write_csv(file)
 
 
 def write_parquet(path: PathLike, table: pl.DataFrame) -> None:
+    require_threads("Writing a table")
     with whole_or_nothing(path) as scratch, scratch.open("wb") as file, failing_as_the_system():
         table.write_parquet(file)
 
