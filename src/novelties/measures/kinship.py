@@ -11,11 +11,11 @@ import numpy as np
 from novelties.events import Events, has_labels, item_column, label_column, user_column
 from novelties.measures import nulls
 from novelties.measures.significance import NullTest, compare_with_null
+from novelties.measures.visits import rows_of
 from novelties.results.result import Result
 from novelties.results.sections import Section
 from novelties.results.setting import Setting
 from novelties.support import parallel
-from novelties.support.columns import Column, lookup
 from novelties.support.formatting import count, number, percent
 from novelties.support.jit import Array, kernel
 from novelties.support.seeds import generator
@@ -111,15 +111,9 @@ def _own_sequences(events: Events) -> tuple[Array, Array, Array]:
     edges = nulls.growing_windows(min(int(sizes.max()), MOST_EVENTS))
     fixed = np.count_nonzero(np.diff(edges)[:-1] == 1)  # a user's first events never move
     sizes = np.where(sizes > fixed + 1, sizes, 0)
-    firsts = np.cumsum(sizes) - sizes
-    chosen = np.flatnonzero((sizes > 0) & (firsts < MOST_EVENTS))
-    starts = np.append(firsts[chosen], min(sizes.sum(), MOST_EVENTS))
-    if users is None:
-        rows = np.arange(starts[-1])
-    else:
-        wanted = np.full(users.distinct, -1, np.int32)
-        wanted[chosen] = chosen
-        rows = Column(lookup(wanted, users.codes), users.distinct).grouped_rows()[:MOST_EVENTS]
+    ends = np.minimum(np.cumsum(sizes), MOST_EVENTS)
+    rows = np.arange(ends[-1]) if users is None else rows_of(users, np.diff(ends, prepend=0))
+    starts = np.union1d([0], ends)
     own = [
         start + edges[: np.searchsorted(edges, stop - start)] for start, stop in pairwise(starts)
     ]

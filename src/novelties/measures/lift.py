@@ -17,6 +17,7 @@ from novelties.plots import Chart, Figure, Series
 from novelties.results.result import Result
 from novelties.results.sections import Section, TextTable
 from novelties.results.setting import Setting
+from novelties.support import parallel
 from novelties.support.formatting import count, number, percent
 from novelties.support.jit import Array
 from novelties.support.jsonable import jsonable
@@ -214,12 +215,12 @@ def lift(events: Events) -> Lift:
     """
     require_events(events)
     history = Visits(events)
-    sums = history.sums(label_column(events))
-    users, used = int(history.used.sum()), int(history.sizes[history.used].sum())
+    columns = [label_column(events), item_column(events)][: 1 + has_labels(events)]
+    each = list(parallel.run(history.sums, columns))
+    sums, counted = each[0]
+    users, used = int(counted.sum()), int(history.sizes[counted].sum())
     bands = [_ratio(sums[:, band]) for band in range(len(LAGS))]
-    first = by_item = bands[0]
-    if has_labels(events):
-        by_item = _ratio(history.sums(item_column(events))[:, 0])
+    first, by_item = bands[0], _ratio(each[-1][0][:, 0])
     across = _ratio(sums[:, visits.ACROSS_BREAKS])
     significant = None
     if first.value is not None and first.p_value is not None:
@@ -251,7 +252,7 @@ def lift_of_each(events: Events) -> list[Ratio]:
     history, labels = Visits(events), label_column(events)
     each = [_ratio(np.zeros((0, 3), np.int64))] * len(history.sizes)
     for user in np.flatnonzero(history.sizes >= FEWEST_VISITS).tolist():
-        each[user] = _ratio(history.sums(labels, None if events.users is None else user)[:, 0])
+        each[user] = _ratio(history.sums(labels, user)[0][:, 0])
     return each
 
 

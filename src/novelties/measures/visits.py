@@ -9,9 +9,9 @@ from __future__ import annotations
 import numpy as np
 
 from novelties.events import Events, item_column, user_column
-from novelties.progress import SLICE, checkpoint
-from novelties.support.columns import Column, first_meetings
-from novelties.support.jit import Array, kernel, prefetch
+from novelties.progress import SLICE, checkpoint, slices
+from novelties.support.columns import Column
+from novelties.support.jit import Array, kernel, leaf, prefetch
 
 LAGS = ((1, 1), (2, 2), (3, 5), (6, 10), (11, 20))
 NEAREST, FURTHEST = 50, 100  # visits between a discovery and its controls
@@ -40,21 +40,24 @@ _SHIFTS = np.array([0, 7, 14, 23, 32, 42, 49, 56, 63])
 
 
 class Visits:
-    """A history, put in the order of its users."""
+    """A history in the order of its users, without those who have too few events to count."""
 
     def __init__(self, events: Events) -> None:
         items, users = item_column(events), user_column(events)
         self._items = items.codes
-        self._users = self._rows = np.empty(0, np.int32)
+        self._rows = np.empty(0, np.int32)  # none are needed for one person
+        self.sizes = lengths = np.array([len(items)], np.int32) if users is None else users.counts()
+        if users is not None:
+            lengths = np.where(self.sizes < FEWEST_VISITS, 0, self.sizes)
+            self._rows = rows_of(users, lengths)
+        self._ends = np.cumsum(lengths, dtype=np.int64)
+        self._new = np.zeros(self._ends[-1], np.bool_)
         if users is None:
-            self._new = np.zeros(len(items), np.bool_)
             self._new[items.births()] = True
-            self.sizes = np.array([len(items)])
         else:
-            self._new = first_meetings(users, items)
-            self._users, self._rows, self.sizes = users.codes, users.grouped_rows(), users.counts()
-        self._ends = np.cumsum(self.sizes)
-        self.used = np.zeros(len(self.sizes), np.bool_)  # the users who added to some sum
+            met_by = np.full(items.distinct, -1, np.int32)
+            for start, stop in slices(len(self._rows)):
+                _mark(self._rows, self._ends, items.codes, start, stop, met_by, self._new)
 
         times = events.times
         self._hour = np.iinfo(np.int64).max
@@ -69,28 +72,28 @@ class Visits:
         # The words of one message share its time, and are no single act for that.
         self._ties_join = times is not None and events.origin.get("kind") != "text"
 
-    def sums(self, labels: Column, user: int | None = None) -> Array:
-        """The sums for all users or for one, in blocks of consecutive discoveries.
+    def sums(self, labels: Column, user: int | None = None) -> tuple[Array, Array]:
+        """The sums for all users or for one, and a mask of the users who added to them.
 
-        A block is a single discovery, unless there are very many.
+        The sums come in blocks. A block is a single discovery, unless there are very many.
         """
-        start, stop, new = 0, int(self._ends[-1]), self._new
+        start, stop = 0, int(self._ends[-1])
         if user is not None:
-            start, stop = int(self._ends[user] - self.sizes[user]), int(self._ends[user])
-            new = new[self._rows[start:stop]]
-        most = int(np.count_nonzero(new))
-        blocks = self._blocks(labels, start, stop, most)
+            start, stop = int(self._ends[user - 1]) if user else 0, int(self._ends[user])
+        most = int(np.count_nonzero(self._new[start:stop]))
+        used = np.zeros(len(self.sizes), np.bool_)
+        blocks = self._blocks(labels, start, stop, most, used)
         if most > _MOST_BLOCKS and 0 < len(blocks) < _ENOUGH_BLOCKS:  # most had no controls
-            blocks = self._blocks(labels, start, stop, int(blocks[:, 0, COUNTED].sum()))
-        return blocks
+            blocks = self._blocks(labels, start, stop, int(blocks[:, 0, COUNTED].sum()), used)
+        return blocks, used
 
-    def _blocks(self, labels: Column, at: int, stop: int, most: int) -> Array:
+    def _blocks(self, labels: Column, at: int, stop: int, most: int, used: Array) -> Array:
         size = max(1, -(-most // _MOST_BLOCKS))
         blocks = np.zeros((most // size + 1, len(LAGS) + 1, 3), np.int64)
         room = min(_BUFFER, stop - at)
         buffer = np.zeros((6, room + _REACH), np.int32)
         following = np.zeros(room, np.int64)
-        columns = (self._rows, self._users, self._items, labels.codes, self._times, self._new)
+        columns = (self._rows, self._ends, self._items, labels.codes, self._times, self._new)
         filled = done = counted = 0
         while at < stop:
             checkpoint()
@@ -98,17 +101,58 @@ class Visits:
                 *columns, self._ties_join, self._hour, at, min(stop, at + SLICE), buffer, filled
             )
             ready = filled if at == stop else max(done, filled - _REACH)
-            counted = _add(buffer, following, done, ready, filled, blocks, size, counted, self.used)
+            counted = _add(buffer, following, done, ready, filled, blocks, size, counted, used)
             gone = max(0, ready - FURTHEST)
             buffer[:, : filled - gone] = buffer[:, gone:filled]
             filled, done = filled - gone, ready - gone
         return blocks[: -(-counted // size)]
 
 
+def rows_of(users: Column, lengths: Array) -> Array:
+    """The positions of each user's first `lengths` events, one user after another."""
+    ends = np.cumsum(lengths, dtype=np.int32)
+    rows = np.empty(ends[-1], np.int32)
+    places = np.column_stack([ends - lengths, ends]).astype(np.int32)
+    for start, stop in slices(len(users) if len(rows) else 0):
+        _deal(users.codes[start:stop], start, places, rows)
+    return rows
+
+
+@kernel
+def _deal(users: Array, start: int, places: Array, rows: Array) -> None:
+    for i, user in enumerate(users):
+        if user >= 0 and places[user, 0] < places[user, 1]:
+            rows[places[user, 0]] = start + i
+            places[user, 0] += 1
+
+
+@leaf
+def _user_at(ends: Array, place: int) -> int:
+    low, high = 0, len(ends) - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if ends[middle] <= place else (low, middle)
+    return low
+
+
+@kernel
+def _mark(
+    rows: Array, ends: Array, items: Array, start: int, stop: int, met_by: Array, new: Array
+) -> None:
+    user = _user_at(ends, start)
+    for i in range(start, stop):
+        prefetch(items, rows[min(i + 2 * _AHEAD, stop - 1)])
+        prefetch(met_by, items[rows[min(i + _AHEAD, stop - 1)]])
+        while i == ends[user]:
+            user += 1
+        new[i] = met_by[items[rows[i]]] != user
+        met_by[items[rows[i]]] = user
+
+
 @kernel
 def _find(
     rows: Array,
-    users: Array,
+    ends: Array,
     items: Array,
     labels: Array,
     times: Array,
@@ -123,23 +167,22 @@ def _find(
     """Add events to the buffer's visits until it is full. Returns `start` and `filled` anew."""
     grouped, timed = len(rows) > 0, len(times) > 0
     before = times[rows[start - 1] if grouped else start - 1] if timed else 0
+    user = _user_at(ends, start)
     for i in range(start, stop):
-        row, user = i, 0
+        row = i
         if grouped:
             ahead = rows[min(i + _AHEAD, stop - 1)]
             prefetch(labels, ahead)
-            prefetch(users, ahead)
-            prefetch(new, ahead)
-            if timed:
-                prefetch(times, ahead)
+            prefetch(times, ahead if timed else 0)
             row = rows[i]
-            user = users[row]
+            while i == ends[user]:
+                user += 1
         label = labels[row] if labels[row] >= 0 else -1 - items[row]
         time = times[row] if timed else 0
         last = filled - 1
         same = filled > 0 and buffer[_USER, last] == user
         if same and (buffer[_LAST, last] == label or (ties_join and time == before)):
-            buffer[_NEW, last] |= new[row]
+            buffer[_NEW, last] |= new[i]
             buffer[_LAST, last] = label
         elif filled + _REACH == buffer.shape[1]:
             return i, filled
@@ -147,7 +190,7 @@ def _find(
             buffer[_USER, filled] = user
             buffer[_NUMBER, filled] = buffer[_NUMBER, last] + 1 if same else 0
             buffer[_FIRST, filled] = buffer[_LAST, filled] = label
-            buffer[_NEW, filled] = new[row]
+            buffer[_NEW, filled] = new[i]
             buffer[_BREAK, filled] = time - before > hour
             filled += 1
         before = time
