@@ -15,6 +15,7 @@ from novelties.version import __version__
 
 if TYPE_CHECKING:
     from novelties.analysis import Analysis, analyze
+    from novelties.analysis.individuals import individuals
     from novelties.comparison import compare
     from novelties.ensembles import ensemble, sweep
     from novelties.errors import InputError
@@ -95,6 +96,7 @@ __all__ = [
     "forecast",
     "heaps",
     "higher_heaps",
+    "individuals",
     "intervals",
     "lift",
     "read",

@@ -167,3 +167,10 @@ def with_warnings(warnings):
     result = nv.analyze(nv.Events([1, 2]))
     result.warnings[:] = warnings
     return result
+
+
+def test_an_import_is_named_even_if_it_takes_a_while():
+    run = nv.Urn(rho=4, nu=2).simulate(2000, rng=0).items
+    assert not any("import" in warning for warning in nv.heaps(nv.Events(run)).warnings)
+    imported = nv.Events(np.insert(run, 1800, np.arange(10_000, 10_500)))
+    assert "as after a bulk import" in said(nv.heaps(imported))

@@ -256,7 +256,10 @@ def _doubts(
     late_growth = len(births) / max(1, distinct_at(births, np.array([length // 2]))[0])
     # Allow for the counting noise of a small D before calling a step a jump.
     noise = 3 / np.sqrt(distinct)
-    steps = np.diff(np.log(distinct)) - beta * np.diff(np.log(n)) - noise[1:]
+    excess = np.log(distinct) - beta * np.log(n)
+    # An import may take several of the fit's steps, and a longer rise must be higher to count.
+    rises = (excess[k:] - excess[:-k] - noise[k:] - 0.05 * (k + 1) for k in range(1, 5))
+    jump = next((rise for rise in rises if rise.max(initial=0) > 0), None)
     misfit = np.abs(np.log(distinct / (prefactor * n.astype(float) ** beta))) - noise
     low, high = result.beta_range or (beta, beta)
     if late_growth < 1.01:
@@ -264,9 +267,9 @@ def _doubts(
             f"The {of} saturate: hardly any are new in the second half, so their growth is no "
             "power law and β means little."
         )
-    elif steps.max(initial=0) > 0.1:
+    elif jump is not None:
         doubts.append(
-            f"The number of {of} jumps near event {n[steps.argmax() + 1]:,}, as after a bulk "
+            f"The number of {of} jumps near event {n[jump.argmax() + 1]:,}, as after a bulk "
             "import, so its growth is no power law there and β means little."
         )
     elif misfit.max() > 0.1 or high - low > 0.15:

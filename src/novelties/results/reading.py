@@ -30,7 +30,9 @@ def reading(described: dict[str, Any], provenance: dict[str, Any]) -> list[str]:
     if "subset_of" in described:
         sentences.append(f"This is a part of its {count(described['subset_of'], 'event')}.")
     elif files:
-        rows = count(described["rows"], "line" if described["format"] == "text" else "row")
+        tabular = described.get("columns") or described["format"] in ("CoNLL-U", "CHAT")
+        lines = "text" in (described["format"], described.get("kind")) and not tabular
+        rows = count(described["rows"], "line" if lines else "row")
         reasons = "; ".join(f"{n:,} {reason}" for reason, n in described["skipped"].items())
         left_out = f" Left out: {reasons}." if reasons else ""
         sentences.append(f"{described['used']:,} of {rows} gave events.{left_out}")
