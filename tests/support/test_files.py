@@ -140,7 +140,9 @@ def test_convert_removes_only_its_own_parts(home, cli):
 @pytest.mark.parametrize("name", ["t.csv", "t.parquet"])
 def test_tables_replace_our_own_and_empty_files(home, cli, name):
     Path(name).touch(0o600)
-    for words in (["sweep", *URN, "--runs", 2], ["simulate", *URN], ["convert", "in.csv"]) * 2:
+    Path("log.csv").write_bytes(TABLE)
+    writers = [["sweep", *URN, "--runs", 2], ["individuals", "log.csv"], ["simulate", *URN]]
+    for words in [*writers, ["convert", "in.csv"]] * 2:
         assert cli(*words, "-o", name).status == 0
     assert len(nv.read(name)) == len(EVENTS)
     assert os.name == "nt" or Path(name).stat().st_mode & 0o777 == 0o600

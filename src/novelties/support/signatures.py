@@ -22,10 +22,12 @@ _SIGNS: tuple[tuple[str, bytes, bytes], ...] = (
     ("svg", rb'<\?xml [^>]*>\s*<!DOCTYPE [^>]*>\s*<svg [^>]*>\s*<defs>.*?<g id="figure_1">', b""),
     ("png", rb"\x89PNG.{8}IHDR\0\0\x04\x1a.{0,40}Software\0Matplotlib", b""),
     ("csv", rb"item,label,user,time\n([^\n]*(Z|,[-+e\d.]*|\"[^\n]*)\n|\Z)", b""),
-    ("csv", rb"(series,x,y,low,high|label,strip,position)\n", b""),
+    ("csv", rb"(series,x,y,low,high|label,strip,position|start,end,count)\n", b""),
     ("csv", rb"model,[^\n]*,steps,runs,seed,[^\n]*,theory_alpha\n", b""),
+    ("csv", rb"user,events,distinct,beta,[^\n]*lift_reason", b""),
 )
-_SWEEP = (b"\x05model", b"\x04runs", b"\x0ftheory_beta_low")
+# Columns that mark the Parquet tables of a sweep and of individuals, each after its length.
+_TABLES = ((b"\x04runs", b"\x0ftheory_beta_low"), (b"\x08distinct", b"\x0blift_reason"))
 # The key and the value of a Parquet file's metadata, each after its length.
 DESCRIPTION = re.compile(rb"\x09novelties\x18(?P<length>[\x80-\xff]{0,4}[\0-\x7f])")
 
@@ -36,7 +38,7 @@ def kind_of(path: Path) -> str | None:
         start = file.read(_END)
         if start.startswith(PARQUET):
             held = footer(file) or b""
-            ours = DESCRIPTION.search(held) or all(column in held for column in _SWEEP)
+            ours = DESCRIPTION.search(held) or any(all(name in held for name in t) for t in _TABLES)
             return "parquet" if ours else None
         if start.startswith(b"%PDF-"):
             whole = start + file.read(1 << 26)
