@@ -21,6 +21,7 @@ from novelties.cli import (
     fit,
     forecast,
     individuals,
+    inspect,
     reproduce,
     simulate,
     sweep,
@@ -38,6 +39,7 @@ _OUR_FAULT = 70  # EX_SOFTWARE
 COMMANDS: tuple[Callable[..., None], ...] = (
     demo.demo,
     analyze.analyze,
+    inspect.inspect,
     compare.compare,
     individuals.individuals,
     fit.fit,

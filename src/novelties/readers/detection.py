@@ -21,6 +21,7 @@ def _parse_prose(source: Source, options: Options) -> Part:
     if chosen or part.facts.get("doubted"):
         return part
     if warning := lookalikes.doubt(decoding.preview(source, options.encoding)):
+        part.facts["doubted"] = True
         part.warnings = [one for one in part.warnings if "--format lines" not in one] + [warning]
     return part
 

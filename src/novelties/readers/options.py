@@ -72,6 +72,15 @@ class Options:
         """Whether a column was named, which only a table can have."""
         return bool(self.named)
 
+    def flags(self) -> list[list[str]]:
+        """The given options as the command line spells them, each with its value."""
+        found = []
+        for name, held in self.given().items():
+            spelled = "--namespace" if name == "namespaces" else flag(name)
+            for value in held if isinstance(held, tuple) else [held]:
+                found.append([spelled] if value is True else [spelled, str(value)])
+        return found
+
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
         values = ((f.name, getattr(self, f.name), f.default) for f in fields(self))

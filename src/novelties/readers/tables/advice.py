@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import polars as pl
 
@@ -14,6 +14,7 @@ from novelties.readers.tables.table import MEMBER
 
 Flag = tuple[str, str]
 
+_ID = r"^\d{1,8}$"
 _MOST_OFFERED = 3
 _MOST_LISTED = 60
 _ITEMS = column_names.THINGS + column_names.LIKE_AN_ITEM
@@ -22,6 +23,10 @@ _ITEMS = column_names.THINGS + column_names.LIKE_AN_ITEM
 def spelled(*flags: Flag) -> str:
     """Alternatives, as they are typed."""
     return " or ".join(f"{flag} {shlex.quote(value)}" for flag, value in flags)
+
+
+def together(flags: Iterable[Flag]) -> str:
+    return " ".join(map(spelled, flags))
 
 
 def listing(sample: pl.DataFrame) -> str:
@@ -78,27 +83,32 @@ def of_counts(name: str) -> str:
     )
 
 
+def ways(sample: pl.DataFrame, export: Export) -> list[list[Flag]]:
+    """Sets of flags, each of which would read a table whose item is not plain."""
+    first, rest = sample.columns[:2], sample.columns[2:]
+    pairs = all(name.isdecimal() and evidence.share(sample, name, _ID) == 1 for name in first)
+    if pairs and len(first) == 2:  # an edge list or ratings, without a header
+        unix = [("--time", name) for name in rest if evidence.holds_unix_times(sample, name)]
+        return [[("--user", first[0]), ("--item", first[1]), *unix[:1]]]
+    users = offered(sample, export, "--user")
+    items = offered(sample, export) or other_items(sample, sample.columns)
+    return [[*users, flag] for flag in items]
+
+
 def question(sample: pl.DataFrame, export: Export) -> str:
     """Why a table is refused where nothing makes its item plain, and what to do."""
     columns = sample.columns
     timed = any(evidence.holds_dates(sample, name) for name in columns[:_MOST_LISTED])
     if not timed and (counts := evidence.counts_column(sample)):
         return f"{of_counts(counts)} {listing(sample)} If each row is one event, give --item."
+    found = " or ".join(map(together, ways(sample, export)))
     remedy = "Name it with --item."
-    if flags := offered(sample, export):
-        remedy = f"Give {spelled(*flags)}."
-    elif sample.width == 1:
+    if sample.width == 1:
         remedy += " If the first line is an event too, use --format lines."
     elif columns[0].isdecimal():
         remedy = "Give its number to --item, and likewise to --label, --user and --time."
-        whole = [name for name in columns[:2] if evidence.share(sample, name, r"^\d{1,8}$") == 1]
-        if len(whole) == 2:
-            unix = [name for name in columns[2:] if evidence.holds_unix_times(sample, name)]
-            remedy += f" For an edge list or ratings, that is --user {whole[0]} --item {whole[1]}"
-            remedy += f" --time {unix[0]}." if unix else "."
-        elif sample.width == 4:
+        if sample.width == 4 and not evidence.mostly(sample, columns[0], r"^\W?\d"):
             remedy += " If they are Last.fm's artist, album, track and time, use --format lastfm."
-    elif flags := other_items(sample, columns):
-        remedy = f"Name it with --item. These may fit: {spelled(*flags)}."
+    remedy += f" This may fit: {found}." if found else ""
     what = f"It was taken for {export.name!r}, in which it" if export.name else "It"
     return f"{what} is not plain which column is the item. {listing(sample)} {remedy}"

@@ -37,7 +37,7 @@ def instead(casting: Casting) -> list[Flag]:
 def remedy(casting: Casting) -> str:
     """How to settle a guess at the item."""
     flag = "--text" if casting.roles.kind == "text" else "--item"
-    keep = " ".join(spelled((flag, name)) for name in casting.roles.item)
+    keep = advice.together((flag, name) for name in casting.roles.item)
     others = instead(casting)
     other = f"give {spelled(*others)}" if others else "name the right column with --item"
     return f"If it is right, say so with {keep}. Otherwise {other}."

@@ -324,8 +324,8 @@ def column(columns: Sequence[str], spec: str | None) -> str | None:
 
 def recognise(
     sample: pl.DataFrame, source: str | None, path: str, item: Sequence[str]
-) -> tuple[Export, str] | None:
-    """The export that a table is, and how that is known.
+) -> tuple[Export, str]:
+    """The export that a table is, and how that is known. Otherwise an entry that fixes nothing.
 
     Args:
         source: Whose export it is by its syntax or layout, if they say.
@@ -347,4 +347,4 @@ def recognise(
         if held and (not export.given or column(item, export.given)):
             signs = dict.fromkeys(repr(column(columns, sign)) for sign in export.signs)
             return export, f"its columns {', '.join(signs)}"
-    return None
+    return Export(""), ""

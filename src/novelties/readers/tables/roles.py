@@ -24,8 +24,6 @@ from novelties.readers.tables.table import MEMBER, Roles, column_name
 NONE = "none"
 NAMED, KNOWN, GUESSED = "you named it", "the export is known", "its name and values"
 
-_ANY_TABLE = Export("")
-
 
 @dataclass(frozen=True)
 class Casting:
@@ -34,7 +32,6 @@ class Casting:
     Attributes:
         sample: The first rows that pass the filters.
         export: The entry that fits, or else one without a name, which fixes nothing.
-        known_by: How the export was recognised.
         why: For each role, NAMED, KNOWN or GUESSED.
         conditions: Those of `--where`, with the columns' own names.
         other_times: Columns that would put the rows in another order.
@@ -43,7 +40,6 @@ class Casting:
     roles: Roles
     sample: pl.DataFrame
     export: Export
-    known_by: str
     why: dict[str, str]
     filters: list[Filter]
     conditions: list[tuple[str, bool, str]]
@@ -73,7 +69,7 @@ def find_roles(
     given = tuple(_named(sample, name, "--item") for name in options.item)
     if options.text is not None:
         given = (_named(sample, options.text, "--text"),)
-    export, known_by = exports.recognise(sample, source, path, given) or (_ANY_TABLE, "")
+    export = exports.recognise(sample, source, path, given)[0]
     if options.format == "table":
         export = Export(export.name, played=export.played)
     conditions = [
@@ -140,7 +136,7 @@ def find_roles(
     for name in roles.columns:
         if f"{name} (2)" in columns and not sample[name].equals(sample[f"{name} (2)"]):
             raise InputError(f"It has two columns called {name!r}. Rename one of them.")
-    return Casting(roles, sample, export, known_by, why, sieves, conditions, other_times)
+    return Casting(roles, sample, export, why, sieves, conditions, other_times)
 
 
 def _vouches(export: Export) -> bool:
