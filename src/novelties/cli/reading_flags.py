@@ -21,7 +21,7 @@ class Reading:
     """The options of `novelties.read`."""
 
     format: Annotated[
-        str | None, valued("NAME", "What the files are, such as text, lines, table or wiki.")
+        str | None, valued("NAME", "What the files are, such as text, lines, table, html or wiki.")
     ] = None
     encoding: Annotated[str | None, valued("NAME", "Their encoding, if it is guessed wrong.")] = (
         None

@@ -118,7 +118,7 @@ def _why(reader: Reader, part: Part) -> str:
     if reader.formats[0] != "text":
         return "its name and how it starts"
     doubted = part.facts.get("doubted")
-    return "no other reader claiming it" if doubted else "its lines, which are mostly words"
+    return "default, though it does not look like prose" if doubted else "its lines, which are mostly words"
 
 
 def _parse_table(entry: Seen, table: Table, options: Options) -> Part:
@@ -134,10 +134,7 @@ def _parse_table(entry: Seen, table: Table, options: Options) -> Part:
     casting = find_roles(sample, options, table.source, entry["name"])
     for column in entry["columns"]:
         column["role"], column["why"] = _role(column["name"], casting)
-    ways = [[flag] for flag in doubts.instead(casting)]
-    if casting.export.filters and casting.why["item"] == NAMED:
-        ways.append([("--format", "table")])
-    entry["alternatives"] = _words(ways)
+    entry["alternatives"] = _words([[flag] for flag in doubts.instead(casting)])
     return parse_table(table, casting, options)
 
 

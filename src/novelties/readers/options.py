@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -10,6 +9,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from novelties.errors import InputError, one_of
+from novelties.readers.opening.code_pages import character_set
 
 _CONDITION = re.compile(r"(?s)(.*?)(!?)(?<!\\)=(.*)")
 
@@ -51,14 +51,11 @@ class Options:
             raise InputError(f"--text makes words the items, so leave out either it or {other}.")
         if not 0 <= self.min_play < math.inf:
             raise InputError(f"min_play is {self.min_play}, but must be 0 or more seconds.")
-        if self.encoding is not None:
-            try:
-                "".encode(codecs.lookup(self.encoding).name)
-            except LookupError:
-                raise InputError(
-                    f"There is no encoding called {self.encoding!r}. "
-                    "Try utf-8, utf-16, cp1252, cp1251 or shift_jis."
-                ) from None
+        if self.encoding is not None and character_set(self.encoding) is None:
+            raise InputError(
+                f"There is no encoding of text called {self.encoding!r}. "
+                "Try utf-8, utf-16, cp1252, cp1251 or shift_jis."
+            )
 
     @property
     def named(self) -> list[str]:

@@ -30,7 +30,9 @@ def unused(casting: Casting) -> list[str]:
 def instead(casting: Casting) -> list[Flag]:
     """Other items that make sense."""
     offered = advice.offered(casting.sample, casting.export)
-    found = offered or advice.other_items(casting.sample, unused(casting))
+    found = offered or [("--item", name) for name in [casting.roles.label] if name]
+    if not casting.export.name:
+        found = advice.other_items(casting.sample, unused(casting)) or found
     return [flag for flag in found if flag[1] not in casting.roles.item]
 
 
