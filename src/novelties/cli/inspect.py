@@ -75,7 +75,9 @@ def _file(file: dict[str, Any], refusal: str) -> Section:
     if file["problem"] and file["problem"] not in refusal:
         said.append(file["problem"].partition(" Its columns are")[0])
     if not file["columns"]:
-        return Section(file["name"], said + [f"> {_short(line, 76)}" for line in file["first_lines"]])
+        return Section(
+            file["name"], said + [f"> {_short(line, 76)}" for line in file["first_lines"]]
+        )
     columns = file["columns"]
     shown = [one for place, one in enumerate(columns) if place < _MOST_COLUMNS or one["role"]]
     rows = [

@@ -68,5 +68,7 @@ class Reading:
         resume: Path | None = None,
     ) -> Events:
         from novelties.readers import read
+        from novelties.readers.wiki.spreading import processes_for
 
-        return read(paths, seed=seed, executor=executor, resume=resume, **self.options())
+        with processes_for(paths, executor) as where:
+            return read(paths, seed=seed, executor=where, resume=resume, **self.options())

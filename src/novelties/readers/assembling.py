@@ -15,6 +15,7 @@ from novelties.readers.opening.paths import File
 from novelties.readers.options import Options, conditions, flag
 from novelties.readers.parsing import Parsed
 from novelties.readers.parts import Part
+from novelties.support import forks
 from novelties.support.jsonable import jsonable
 from novelties.support.seeds import concrete_seed
 
@@ -57,6 +58,8 @@ def merged(parts: list[Part], options: Options, name: str) -> Events:
             f"{flag(idle[0])} does not apply to {parts[0].name}, which was read as "
             f"{parts[0].format}. Leave it out, or say what the file is with --format."
         )
+    if parts[0].kind != "wiki":
+        forks.require_threads("Reading")
     checkpoint("Merging")
     events = reader.merge(parts, options)
     warnings = events.origin.setdefault("warnings", [])

@@ -8,6 +8,7 @@ from novelties.errors import one_of
 from novelties.readers import lookalikes, saved, tables, wiki
 from novelties.readers.opening import decoding
 from novelties.readers.opening.sources import Source, UnrelatedError
+from novelties.readers.opening.streams import HEAD
 from novelties.readers.options import Options
 from novelties.readers.parts import Part, Reader
 from novelties.readers.text import documents, lines, prose
@@ -20,7 +21,10 @@ def _parse_prose(source: Source, options: Options) -> Part:
     chosen = options.format is not None or options.tokens not in PATTERNS
     if chosen or part.facts.get("doubted"):
         return part
-    if warning := lookalikes.doubt(decoding.preview(source, options.encoding)):
+    start = decoding.preview(source, options.encoding)
+    if start.count("\ufffd") > 1:  # a legacy code page, whose bytes may look like symbols
+        start = source.head[:HEAD].decode(decoding.encoding_of(source, options.encoding), "replace")
+    if warning := lookalikes.doubt(start, source.suffix):
         part.facts["doubted"] = True
         part.warnings = [one for one in part.warnings if "--format lines" not in one] + [warning]
     return part

@@ -117,8 +117,9 @@ def _parse(seen: list[Seen], reader: Reader, source: Source, options: Options) -
 def _why(reader: Reader, part: Part) -> str:
     if reader.formats[0] != "text":
         return "its name and how it starts"
-    doubted = part.facts.get("doubted")
-    return "default, though it does not look like prose" if doubted else "its lines, which are mostly words"
+    if part.facts.get("doubted"):
+        return "default, though it does not look like prose"
+    return "its lines, which are mostly words"
 
 
 def _parse_table(entry: Seen, table: Table, options: Options) -> Part:

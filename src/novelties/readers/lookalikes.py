@@ -18,7 +18,11 @@ _AS_LINES = "If each line is one event, use --format lines."
 _AS_TABLE = "Save it as CSV, with a column for the item and one for the time."
 _AS_PIECES = "To count all that stands between spaces, use --tokens '\\S+'."
 
-_COUNTED = re.compile(r"(?:\d+[.)]?\W+)?(?:\d+\W+(\S*[^\W\d]\S*)|(\S*[^\W\d]\S*?)\W+\d[\d\s.,%]*)")
+_WORD = r"([^\s\d，。：]{1,40}?)"
+_COUNTED = re.compile(rf"(?:\d+\W+)??(?:(\d+)\W+{_WORD}|{_WORD}\W+(\d+)[\d\s.,%]*)")
+_PROGRAMS = "bib c cc cfg conf cpp cs css go h ini java js lua php pl py r rb rs sh sql toml ts"
+_ENDINGS = {f".{ending}" for ending in (*_PROGRAMS.split(), "yaml", "yml", "log")}
+_CODE_LINE = re.compile(r"^(?://|/\*|#[ !a-z]|[\w.-]+ ?= )|(?:[{}(\[]|[)\]}][;:,]|\*/)$")
 _STAMP = re.compile(
     r"(?<![\d:])\d\d?:\d\d:\d\d(?!\d)|\b(?:19|20)\d\d([-/.])\d\d\1\d\d|\b\d\d?([-/.])\d\d?\2\d{2,4}\b"
     r"|\b1\d{9}(?:\d{3})?\b|^[\[(]\d\d?:\d\d|^\d\d:\d\d +[<*-]|^\d{6,8}[ T_-]\d{6}\b"
@@ -30,22 +34,22 @@ _CODE = re.compile(r"[=<>{}\\@$]|[A-Za-z0-9](?:[_/(\[|]|::)[\w\"')]|[a-z]{2}\.[a
 _SENTENCE_END = re.compile(r"[.!?,;:…。！？，、।؟]\W*$")
 
 
-def doubt(text: str) -> str | None:
+def doubt(text: str, suffix: str) -> str | None:
     """A warning if the start of a file, which was read as prose, does not look like it."""
     lines = [line for raw in text.splitlines() if re.search(r"\w", line := raw.strip())][:_MOST]
-    if found := _likeness(lines):
+    if found := _likeness(lines, suffix):
         return f"It was read as prose, but looks like {found[0]}. {found[1]} {_AS_PROSE}"
     return None
 
 
-def _likeness(lines: list[str]) -> tuple[str, str] | None:
+def _likeness(lines: list[str], suffix: str) -> tuple[str, str] | None:
     """What the lines look like, and the remedy."""
     several = len(lines) >= _FEWEST
     if several and _are_counts(lines):
         return "a list of words with their counts", (
             "Such a list has no order, so it is no history. Give the text that was counted."
         )
-    if several and _share([_STAMP.search(line[:80]) for line in lines]) > 0.4:
+    if several and _share([_STAMP.search(line[:80]) for line in lines]) > 0.3:
         return "a log, with a time on its lines", (
             f"{_AS_TABLE} Or pick the items with a pattern, as in --tokens 'user=\\w+'."
         )
@@ -55,13 +59,13 @@ def _likeness(lines: list[str]) -> tuple[str, str] | None:
     # A verse's or a line's number is no part of it, and two Chinese letters are about one word.
     bare = (_VERSE_NUMBER.sub("", line) for line in lines)
     pieces = _UNSPACED.sub(" w ", " ".join(bare)).split()
-    if len(pieces) >= 2 * _FEWEST:
-        if _share([_CODE.search(piece) for piece in pieces]) > 0.15:
-            if _share([" " not in line for line in lines]) > 0.9:
-                return "a list of paths or addresses", _AS_LINES
-            return "code, markup or a log", f"Its symbols and digits were dropped. {_AS_PIECES}"
-        if _share([re.search(r"\d", piece) for piece in pieces]) > 0.3:
-            return "numbers or codes", f"Its digits were dropped. {_AS_PIECES} {_AS_LINES}"
+    coded = len(pieces) >= _FEWEST and _share([_CODE.search(piece) for piece in pieces]) > 0.15
+    if coded and _share([" " not in line for line in lines]) > 0.9:
+        return "a list of paths or addresses", _AS_LINES
+    if coded or suffix in _ENDINGS or (several and _share([*map(_CODE_LINE.search, lines)]) > 0.4):
+        return "code, markup or a log", f"Its symbols and digits were dropped. {_AS_PIECES}"
+    if len(pieces) >= _FEWEST and _share([re.search(r"\d", piece) for piece in pieces]) > 0.3:
+        return "numbers or codes", f"Its digits were dropped. {_AS_PIECES} {_AS_LINES}"
     if several and _are_records(lines):
         return "records, with a field on each line", _AS_TABLE
     if len(lines) >= 2 * _FEWEST and _are_names(lines):
@@ -74,8 +78,11 @@ def _share(found: Sequence[object]) -> float:
 
 
 def _are_counts(lines: list[str]) -> bool:
-    found = (_COUNTED.fullmatch(line) for line in lines if len(line) < 80)
-    return len({one[1] or one[2] for one in found if one}) > 0.75 * len(lines)
+    """Whether each line is another word with a number, which does not just number the lines."""
+    found = filter(None, (_COUNTED.fullmatch(line) for line in lines if len(line) < 80))
+    counts = {one[2] or one[3]: int(one[1] or one[4]) for one in found}
+    numbered = _share([second == first + 1 for first, second in pairwise(counts.values())])
+    return len(counts) > 0.75 * len(lines) and numbered < 0.5
 
 
 def _are_records(lines: list[str]) -> bool:

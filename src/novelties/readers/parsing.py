@@ -13,6 +13,7 @@ from typing import Any
 
 from novelties.errors import InputError
 from novelties.progress import checkpoint
+from novelties.readers import wiki
 from novelties.readers.detection import reader_for
 from novelties.readers.opening import decoding
 from novelties.readers.opening.metering import Meter
@@ -21,6 +22,7 @@ from novelties.readers.opening.sources import Source, UnrelatedError, open_sourc
 from novelties.readers.opening.streams import BLOCK
 from novelties.readers.options import Options
 from novelties.readers.parts import Part, Reader
+from novelties.support import forks
 
 Parser = Callable[[Reader, Source, Options], Part]
 
@@ -105,6 +107,8 @@ def _parse_sources(file: File, options: Options, meter: Meter, parse: Parser) ->
 
 
 def _parse_source(source: Source, options: Options, meter: Meter, parse: Parser) -> Part:
+    if forks.forked() and not wiki.READER.recognise(source, options):
+        forks.require_threads("Reading it")  # only wikis do without the threads of Polars
     try:
         reader = reader_for(source, options)
         meter.expansion = max(meter.expansion, reader.expansion)
