@@ -27,6 +27,28 @@ SPELLINGS = """\
 2021:10:20 19:07:00
 2021-10-20_19-07-00
 20211020T190700Z
+Wed Oct 20 21:07:00 2021 +0200
+Wed Oct 20 12:07:00 2021 -0700
+Wed Oct 20 12:07:00 2021 PDT
+Wed Oct 20 19:07:00 2021
+2021-10-20 12:07 (PDT)
+2021-10-21 04:07 [JST]
+2021-10-20 3:07 PM (EDT)
+2021-10-21 00:37 (UTC+05:30)
+2021-10-20 21:07 (GMT+2)
+2021-10-20 21:07 (+02:00)
+2021-10-20T21:07:00+02:00[Europe/Rome]
+2021-10-20 21:07 [Europe/Rome]
+2021-10-20 15:07:00 America/New_York
+2021-10-20 19:07:00 Etc/UTC
+Wed, 20 Oct 2021 12:07:00 -0700 (PDT)
+21 Oct 2021, 02:07:00 WIB
+Mittwoch, den 20. Oktober 2021 um 19:07 Uhr
+quarta-feira, 20 de outubro de 2021 19:07
+20.10.2021, 7:07 abends
+2021/10/20 (水) 19:07
+2021年10月20日 星期三 晚上7:07
+2021-10-20 7:07p
 20 Oct 2021 19:07
 20 Oct 2021, 19:07
 20-OCT-21 19:07
@@ -89,7 +111,38 @@ def test_generated_times_read_back(layout):
 
 
 @pytest.mark.parametrize(
-    "text", ["2021-02-30", "2021-10-20 25:00", "2021-10-20 10:00 XYZ", "19:07", "45/45/2021", "inf"]
+    ("text", "hour"),
+    [
+        ("am 20. Oktober 2021 um 12:30", 12),
+        ("12:30 am 20. Oktober 2021", 12),
+        ("um 12:30 am 20.10.2021", 12),
+        ("am 20.10.2021 12:30", 12),
+        ("12:30 am 20 October 2021", 0),
+        ("20.10.2021 12:30 am", 0),
+        ("2021. 10. 20. AM 12:30", 0),
+    ],
+)
+def test_am_is_the_morning_only_beside_the_clock_and_not_in_german(text, hour):
+    assert settled([text]) == [datetime(2021, 10, 20, hour, 30)]
+
+
+def test_a_zone_by_its_place_follows_summer_time():
+    local = [f"2021-03-28 {clock} (Europe/Rome)" for clock in ("01:30", "03:30")]
+    assert settled(local) == [datetime(2021, 3, 28, 0, 30), datetime(2021, 3, 28, 1, 30)]
+
+
+def test_mar_may_be_a_tuesday():
+    assert settled(["mar. 19 oct. 2021", "mar 19/10/2021"]) == [datetime(2021, 10, 19)] * 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("2021-02-30", "2021-10-20 25:00", "19:07", "45/45/2021", "inf"),
+        *("2021-10-20 10:00 XYZ", "2021-10-20 10:00 (XYZ)", "2021-10-20 10:00 [Moon/Base]"),
+        *("before 2021-10-20", "2021-10-20 (estimated)", "Spring 2021-10", "20 Oct Nov 2021"),
+        *("kveld 7:07 20.10.2021", "2021-10-20 10:00 +9900", "2021-03-28 02:30 Europe/Rome"),
+    ],
 )
 def test_what_is_no_time_is_refused(text):
     with pytest.raises(nv.InputError, match="times cannot be read"):

@@ -12,6 +12,7 @@ from novelties.errors import InputError
 
 CLOCK = "\x1f"  # stands where the clock was
 
+_FURTHEST_ZONE = 15 * 60
 _EPOCH = date(1970, 1, 1).toordinal()
 _MONTHS = (
     "january januar janner janvier enero gennaio janeiro januari января январь stycznia",
@@ -27,19 +28,48 @@ _MONTHS = (
     "november novembre noviembre novembro ноября ноябрь listopada",
     "december dezember decembre diciembre dicembre dezembro декабря декабрь grudnia",
 )
-_FILLERS = re.compile(r"t|st|nd|rd|th|er|of|at|del?|a|as|las?|um|uhr|om|alle|klo?|h|г|в|r|[年月日]")
+_WEEKDAYS = """
+    monday tuesday wednesday thursday friday saturday sunday weds
+    montag dienstag mittwoch donnerstag freitag samstag sonnabend sonntag
+    lundi mardi mercredi jeudi vendredi samedi dimanche
+    lunes martes miercoles jueves viernes sabado domingo
+    lunedi martedi mercoledi giovedi venerdi sabato domenica segunda terca quarta quinta sexta
+    maandag dinsdag woensdag donderdag vrijdag zaterdag zondag
+    mandag tisdag tirsdag onsdag torsdag fredag lordag lørdag sondag søndag
+    понедельник вторник среда четверг пятница суббота воскресенье пн чт пт сб вс
+    poniedziałek wtorek sroda czwartek piatek sobota niedziela niedz pt
+"""
+_EASTERN_WEEKDAY = re.compile(r"\([月火水木金土日월화수목금토일]\)|.曜日?|(?:星期|周|週).|.요일")
+_FILLERS = re.compile(
+    r"t|st|nd|rd|th|er|of|at|on|the|del?|a|as|las?|l[ei]|el|il|am|den|um|uhr|om|op|alle|ore|feira"
+    r"|klo?|h|hrs?|o|г|в|r|[年月日]"
+)
 _ZONES = {
     **dict.fromkeys(("z", "ut", "utc", "gmt", "wet"), 0.0),
     **{"west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3},
     **{"msk": 3, "ist": 5.5, "sgt": 8, "hkt": 8, "awst": 8, "jst": 9, "kst": 9, "aest": 10},
     **{"aedt": 11, "nzst": 12, "nzdt": 13, "brt": -3, "edt": -4, "est": -5, "cdt": -5},
+    **{"acst": 9.5, "acdt": 10.5, "wib": 7, "wita": 8, "wit": 9, "ict": 7, "myt": 8, "pht": 8},
+    **{"pkt": 5, "trt": 3, "eat": 3, "cat": 2, "sast": 2, "wat": 1, "oez": 2, "oesz": 3},
+    **{"art": -3, "brst": -2, "clt": -4, "clst": -3, "cot": -5, "pet": -5, "adt": -3},
     **{"cst": -6, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8, "akdt": -8, "akst": -9, "hst": -10},
 }
 _NAME = rf"(?:{'|'.join(_ZONES)})\b"
+# It follows the clock, or ends the text as in git's "22:13:20 2023 +0100". Beside an offset, a
+# name or anything in brackets says the same again.
 _ZONE = re.compile(
-    rf"{CLOCK} *(?:(?:{_NAME})? *([+−-])(\d\d?)(?::?(\d\d))?(?![\d./-])(?: *{_NAME})?|({_NAME}))"
+    rf"(?:{CLOCK}|(?<=\d{{4}}) (?=[^{CLOCK}]*$)) *[(\[]?(?:"
+    rf"(?:{_NAME})? *([+−-])(\d\d?)(?::?(\d\d))?(?![\d./-])[)\]]?(?: *(?:{_NAME}|[(\[].*[)\]]))?"
+    rf"|(?:etc/)?({_NAME})[)\]]?(?: *[(\[]\D*[)\]])?"
+    rf"|([a-z]+/[a-z_/-]+)[)\]]?)"
 )
-_HALF = re.compile(r"(?<![a-z])(?:(a)|p)\.? ?m\b\.?|(上午|午前|오전)|下午|午後|오후")
+_MORNING = "上午|午前|오전|早上|清晨|凌晨|vorm\\.|morgens|vormittags|ص"
+_AFTERNOON = "下午|午後|오후|中午|傍晚|晚上|nachm\\.|mittags|nachmittags|abends|م"
+_HALF = re.compile(
+    rf"(?<={CLOCK}) ?(?:(a)|p)(?:\.? ?m\b\.?|$)|\b(?:(a)|p)\.? ?m\.? ?(?={CLOCK})"
+    rf"|({_MORNING})|{_AFTERNOON}"
+)
+_GERMAN_ON = re.compile(r"\bam (?=\d\d?\. ?[^\W\d])|(?<=um \x1f )am (?=\d)")
 _WORDING = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -51,41 +81,50 @@ class Day(NamedTuple):
         unsettled: The fields of a date such as 01/02/2024, as the number 01022024.
         zone: Minutes ahead of UTC.
         half: 0 for a.m. and 12 for p.m.
+        place: A zone such as Europe/Rome, whose offset depends on the time.
     """
 
     number: int | None = None
     unsettled: int | None = None
     zone: int = 0
     half: int | None = None
+    place: str | None = None
 
 
 @lru_cache(maxsize=1 << 14)
 def read_day(text: str) -> Day:
     """Read text in lower case. A `Day` with no date means that it is none."""
-    text = re.sub(r"\(.*?\)|\[[a-z_/]+\]|^\[|\]$", " ", text)
-    half, zone = None, 0
+    text = _GERMAN_ON.sub("", _EASTERN_WEEKDAY.sub(" ", text))
+    half, zone, place = None, 0, None
     if found := _HALF.search(text):
-        half = 0 if found[1] or found[2] else 12
-        text = text.replace(found[0], " ")
+        half = 0 if any(found.groups()) else 12
+        text = f"{text[: found.start()]} {text[found.end() :]}"
     if found := _ZONE.search(text):
-        sign, hours, minutes, name = found.groups()
-        zone = int(60 * _ZONES[name]) if name else 60 * int(hours) + int(minutes or 0)
+        sign, hours, minutes, name, region = found.groups()
+        zone = int(60 * _ZONES[name]) if name else 60 * int(hours or 0) + int(minutes or 0)
         zone = -zone if sign in ("-", "−") else zone
-        text = text.replace(found[0], " ")
+        place = region and _places().get(region)
+        if abs(zone) > _FURTHEST_ZONE or (region and not place):
+            return Day()
+        text = f"{text[: found.start()]} {text[found.end() :]}"
 
     month = None
-    numbers = []
-    for place, token in enumerate(re.findall(r"[0-9]+|[^\W0-9_]+", _bare(text))):
+    numbers: list[str] = []
+    words: list[str] = []
+    for token in re.findall(r"[0-9]+|[^\W0-9_]+", _bare(text)):
         if token.isascii() and token.isdigit():
             numbers.append(token)
-        elif token in _month_numbers():
+        elif token in _month_numbers() and (month is None or words[-1] in _weekdays()):
             month = _month_numbers()[token]  # the last, since "mar" is also a Tuesday
-        elif place and not _FILLERS.fullmatch(token):  # a first word is the weekday
+            words.append(token)
+        elif token not in _weekdays() and not _FILLERS.fullmatch(token):
             return Day()
 
     sizes = "".join(str(min(len(number), 9)) for number in numbers)
     fields = [int(number[:9]) for number in numbers]
-    if month is None and re.fullmatch("[12][12][24]", sizes):
+    if len(numbers) == 3 and words == ["mar"]:
+        month = None
+    if month is None and re.fullmatch("[12][12][24]", sizes) and place is None:
         return Day(None, fields[0] * 10**6 + fields[1] * 10**4 + fields[2], zone, half)
     if month is None and re.fullmatch("4[12]{1,2}", sizes):
         ymd = [*fields, 1][:3]
@@ -97,7 +136,7 @@ def read_day(text: str) -> Day:
         ymd = [fields[0], month, [*fields, 1][1]]
     else:
         return Day()
-    return Day(_day_number(*ymd), None, zone, half)
+    return Day(_day_number(*ymd), None, zone, half, place)
 
 
 def settle(unsettled: list[int], order: str | None) -> dict[int, int]:
@@ -170,6 +209,20 @@ def _bare(text: str) -> str:
     """Without accents, and without the Korean words for year, month and day."""
     letters = unicodedata.normalize("NFD", re.sub("[년월일]", " ", text))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=1)
+def _places() -> dict[str, str]:
+    import zoneinfo
+
+    return {name.lower(): name for name in zoneinfo.available_timezones()}
+
+
+@lru_cache(maxsize=1)
+def _weekdays() -> frozenset[str]:
+    """Each name of a day of the week, and its abbreviations."""
+    names = _bare(_WEEKDAYS).split()
+    return frozenset(name[:size] for name in names for size in range(2, len(name) + 1))
 
 
 @lru_cache(maxsize=1)

@@ -44,7 +44,10 @@ _RESPELLINGS = (
     (r"(\d) ?[h時时시] ?(\d\d)[分분]?", "${1}:${2}"),
     (r"^([^:]* \d\d?) ?([ap]m)\b", "${1}:00 ${2}"),
 )
-_DAY_FIELDS = dict.fromkeys(days.Day._fields, pl.Int64)
+_DAY_FIELDS = dict.fromkeys(days.Day._fields, pl.Int64) | {"place": pl.String}
+# Spreadsheets and pandas give a bare clock the first day of their calendars.
+_NO_DAY = r"(?:1899-12-3[01]|19(?:00|04|70)-01-01)[ T]"
+CLOCK_ONLY = rf"(?i)^\s*({_NO_DAY})?\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?\s*$"
 
 
 @dataclass(frozen=True)
@@ -66,9 +69,8 @@ def joined(columns: Sequence[pl.Series]) -> pl.Series:
         return columns[0]
     parts = [pl.lit(column).cast(pl.String).str.strip_chars() for column in columns]
     if len(parts) == 2:
-        # A spreadsheet gives a date a clock of zero, and a clock the date of its own epoch.
-        day = parts[0].str.replace(r"[ T]00:00:00(\.0+)?$", "")
-        clock = parts[1].str.replace(r"^1899-12-3[01] ", "").fill_null("")
+        day = parts[0].str.replace(r"[ T]00:00:00(\.0+)?$", "")  # as a spreadsheet writes a date
+        clock = parts[1].str.replace(f"^{_NO_DAY}", "").fill_null("")
         return pl.select(day + " " + clock).to_series()
     parts = [part.str.strip_suffix(".0").str.zfill(2) for part in parts]
     parts += [pl.lit("00")] * (6 - len(parts))
@@ -201,13 +203,29 @@ def _spelled(original: pl.Series) -> pl.DataFrame:
     sound = (day.is_not_null() | pl.col("unsettled").is_not_null()) & (m < 60) & (s <= 60)
     sound &= (h < 24) | (h * 3600 + m * 60 + s == 86_400)
     seconds = day.fill_null(0) * 86_400 + h * 3600 + (m - pl.col("zone")) * 60 + s
+    micros = seconds * 10**6 + pl.col("fraction") // 1000
+    fields = fields.with_columns(micros=pl.when(sound).then(micros))
+    for place in fields["place"].drop_nulls().unique():
+        fields = fields.with_columns(_in_utc(fields, place))
+    sound = pl.col("micros").is_not_null()
     return fields.select(
-        micros=pl.when(sound).then(seconds * 10**6 + pl.col("fraction") // 1000),
+        "micros",
         nanos=pl.when(sound).then(pl.col("fraction") % 1000).cast(pl.Int16),
         unsettled=pl.when(sound).then("unsettled").cast(pl.Int32),
         number=number,
         unreadable=pl.when(~sound & number.is_null() & ~absent).then(original),
     )
+
+
+def _in_utc(fields: pl.DataFrame, place: str) -> pl.Series:
+    """`micros`, with the local times of this place moved. An hour that came twice is the first."""
+    there = fields["place"].eq_missing(place).arg_true()
+    local = fields["micros"].gather(there).cast(pl.Datetime("us"))
+    try:
+        moved = local.dt.replace_time_zone(place, ambiguous="earliest", non_existent="null")
+    except pl.exceptions.PolarsError:  # a zone that is newer than Polars
+        return fields["micros"].clone().scatter(there, None)
+    return fields["micros"].clone().scatter(there, moved.dt.epoch("us"))
 
 
 def _numbers(text: pl.Series) -> pl.Series:

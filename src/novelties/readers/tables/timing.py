@@ -11,8 +11,6 @@ from novelties.errors import InputError
 from novelties.readers.tables import column_names, evidence, times
 from novelties.readers.tables.column_names import best, matches
 
-_CLOCK_ONLY = r"(?i)^\s*(1899-12-3[01] )?\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?\s*$"
-
 
 def find_time(sample: pl.DataFrame, free: Sequence[str]) -> tuple[tuple[str, ...], list[str]]:
     """The time, and the other columns that would put the rows in another order.
@@ -78,10 +76,10 @@ def with_clock(sample: pl.DataFrame, name: str | None, free: Sequence[str]) -> t
         )
         and not column_names.is_of_something_else(column)
     ]
-    if mostly(name, _CLOCK_ONLY):
+    if mostly(name, times.CLOCK_ONLY):
         return next(((day, name) for day in timely if day_only(day)), (name,))
     timely += [c for c in free if name.isdecimal() and c == str(int(name) + 1)]  # no header
-    clocks = [column for column in timely if mostly(column, _CLOCK_ONLY)]
+    clocks = [column for column in timely if mostly(column, times.CLOCK_ONLY)]
     return (name, clocks[0]) if clocks and day_only(name) else (name,)
 
 
