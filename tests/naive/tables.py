@@ -9,16 +9,18 @@ def split(text, separator, width, quoted=True, witness=None):
     end = rf"{re.escape(separator)}|\r\n|\r|\n"
     rows, at = [], 0
     while at < len(text):
-        row, row_start = [], at
+        row, line_start = [], at
         while True:
             at += len(re.match(" *", text[at:])[0])
             field = re.match(rf'"((?:[^"]|"")*+)" *({end})', text[at:]) if quoted else None
             if field and witness is not None and re.search("[\r\n]", field[1]):
                 stop = re.compile(r"[\r\n]").search(text, at + field.end(1)).start()
-                if _are_rows(text[row_start:stop], separator, width, witness):
+                if _are_rows(text[line_start:stop], separator, width, witness):
                     field = None
             if field:
                 row.append(field[1].replace('""', '"'))
+                if breaks := list(re.finditer("[\r\n]", field[1])):
+                    line_start = at + field.start(1) + breaks[-1].end()
             else:
                 field = re.match(rf"(.*?)({end})", text[at:])
                 row.append(field[1])

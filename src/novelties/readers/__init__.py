@@ -12,18 +12,21 @@ from typing import IO, Any
 
 import numpy as np
 
+from novelties.errors import InputError
 from novelties.events import Events
-from novelties.readers.assembling import join, options_from
+from novelties.readers import tables
+from novelties.readers.assembling import join, merged, options_from
 from novelties.readers.opening.paths import File, find_files
 from novelties.readers.options import Options
 from novelties.readers.parsing import Parsed, parse_file
 from novelties.readers.resuming import parse_resumably
+from novelties.readers.tables.formats import frames
 from novelties.support import parallel
 from novelties.support.files import PathLike
 
 
 def read(
-    paths: PathLike | IO[Any] | Iterable[PathLike | IO[Any]],
+    paths: PathLike | IO[Any] | Iterable[PathLike | IO[Any]] | frames.Frame,
     *,
     format: str | None = None,
     encoding: str | None = None,
@@ -53,7 +56,7 @@ def read(
 
     Args:
         paths: A file, folder, archive or glob, an open file, a list of them, or "-" for
-            standard input.
+            standard input. Or a data frame of pandas, Polars or Arrow, or a list of those.
         format: What the files are, where their content does not say.
         encoding: Their encoding, where it is not UTF-8, marked or declared.
         item, label, user, time: A table's columns. Several item columns are joined into one name.
@@ -79,8 +82,26 @@ def read(
     """
     given = dict(locals())
     options = options_from({field.name: given[field.name] for field in fields(Options)})
+    listed = list(paths) if isinstance(paths, list | tuple) else [paths]
+    if listed and all(map(frames.is_frame, listed)):
+        return _read_frames(listed, options)
     files = find_files(paths)
     return join(files, _parse(files, options, executor, resume), options)
+
+
+def _read_frames(given: list[Any], options: Options) -> Events:
+    if options.format not in (None, "table", "lastfm"):
+        raise InputError(f"A data frame is a table, and not {options.format}. Leave out format.")
+    parts = []
+    for place, frame in enumerate(given, 1):
+        name = "the data frame" if len(given) == 1 else f"data frame {place}"
+        try:
+            part = tables.parse_opened(frames.open_frame(frame, options), options, name)
+        except InputError as error:
+            raise InputError(f"Cannot read {name}. {error}") from None
+        part.name, part.reader = name, "table"
+        parts.append(part)
+    return merged(parts, options, parts[0].name.capitalize())
 
 
 def _parse(

@@ -17,7 +17,7 @@ from novelties.readers.tables.formats.dialects import Dialect
 from novelties.readers.tables.table import Roles, Table, text_frame, too_long, too_many
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".psv")
-_SYNTAXES = {",": "CSV", ";": "CSV", "\t": "TSV"}
+_SYNTAXES = {",": "CSV", ";": "CSV", "\t": "TSV", " ": "a table separated by spaces"}
 
 
 def recognise(source: Source, options: Options) -> bool:
@@ -26,10 +26,11 @@ def recognise(source: Source, options: Options) -> bool:
         return False
     if source.suffix in _SUFFIXES or options.separator is not None:
         return True
-    if options.tokens != Options.tokens:
+    if options.tokens != Options.tokens and not options.names_columns:
         return False
     dialect = _sniff(text, len(source.head) < HEAD, source, options)
-    return dialects.is_table(dialect) or (options.names_columns and dialect.header.known > 0)
+    asked = options.names_columns and (dialect.header.known > 0 or dialect.blanks)
+    return asked or dialects.is_table(dialect)
 
 
 def open_table(source: Source, options: Options) -> Table:
@@ -55,8 +56,12 @@ def open_table(source: Source, options: Options) -> Table:
             greedy=place(roles.item[0])
             if dialect.separator == "::" and roles.kind == "tags"
             else -1,
+            comment=dialect.comment,
         )
-        for columns in _split(itertools.chain([head[len(above) :]], blocks), splitter):
+        below: Iterator[bytes] = itertools.chain([head[len(above) :]], blocks)
+        if dialect.blanks:
+            below = (block.replace(b"\t", b" ") for block in below)
+        for columns in _split(below, splitter):
             yield dict(zip(roles.columns, columns, strict=True))
         _account(splitter, table, first_line=len(above.splitlines()) + 1)
 
@@ -66,6 +71,7 @@ def open_table(source: Source, options: Options) -> Table:
     sample = text_frame([row for row in dialect.rows if any(row)], header.names)
     table = Table(syntax, sample, batches, warnings=warnings, source=header.source)
     table.skipped["above the table"] = header.above
+    table.skipped["that are comments"] = dialect.comments
     table.options = ("separator",)
     warnings += header.warnings
     return table
@@ -109,6 +115,7 @@ def _account(splitter: fields.Splitter, table: Table, first_line: int) -> None:
         return f"Its line {line}{more} {fault}"
 
     table.skipped["empty"] = counts[fields.EMPTY]
+    table.skipped["that are comments"] += counts[fields.COMMENTS]
     table.skipped["with too many fields"] = counts[fields.LONG]
     if counts[fields.LONG]:
         fault = rows_with(fields.LONG, f"more than {table.sample.width} fields")

@@ -9,6 +9,7 @@ from itertools import islice
 
 from novelties.errors import InputError
 from novelties.readers.options import Options
+from novelties.readers.tables import exports
 from novelties.readers.tables.formats import headers
 from novelties.readers.tables.formats.fields import LOOSE, QUOTED, UNQUOTED
 from novelties.readers.tables.formats.headers import Header, Row
@@ -20,6 +21,10 @@ _TRIAL = 200  # rows
 _NEEDS_QUOTES = re.compile(
     r'[\t\r\n] ?"(?:[^"\t\r\n]*+"")+[^"\t\r\n]*+"[\t\r\n]|[\r\n]"[^"\t\r\n]*+"\t ?"'
 )
+_COMMENTS = re.compile(r"(?:[\r\n]*+[#%][^\r\n]*+(?:\r\n?|\n))*+")
+_PLAINLY_A_COMMENT = re.compile(r"[#%]+(?:[ !]|\w+: |$)")
+_NO_NAMES = re.compile(r"%\s*(?:a?sym|bip) ")  # how KONECT says what kind of network it is
+_NUMBERS = re.compile(r"[-+.eE\d \t]*+")
 _BARE_QUOTE = re.compile(r'[\t\r\n] *+"?[^"\t\r\n]++" *+[^"\t\r\n]')
 
 
@@ -27,7 +32,11 @@ _BARE_QUOTE = re.compile(r'[\t\r\n] *+"?[^"\t\r\n]++" *+[^"\t\r\n]')
 class Dialect:
     """`rows` are the first rows of data, which start at the character `offset`.
 
-    `punctuated` says that the separator is mostly followed by a space, as in prose.
+    Attributes:
+        punctuated: Whether the separator is mostly followed by a space, as in prose.
+        comments: The lines of comment before the table.
+        comment: What starts such a line further down, where no row could start so.
+        blanks: Whether any run of spaces and tabs separates, as in an edge list.
     """
 
     separator: str
@@ -36,6 +45,9 @@ class Dialect:
     rows: list[Row]
     offset: int
     punctuated: bool
+    comments: int = 0
+    comment: str = ""
+    blanks: bool = False
 
     @property
     def regularity(self) -> float:
@@ -58,11 +70,10 @@ def sniff(text: str, options: Options, name: str) -> Dialect:
         # A column of names with commas in it, under a header without any, is not split.
         separators = ("\t", *(one for one in SEPARATORS[1:] if one in text))
     dialects = [_read(text, separator, options, name) for separator in separators]
-    if options.separator is None and re.match(r"\s*\w+( +\w+)+ *[\r\n]", text):
-        spaced = _read(text, " ", options, name)
-        if spaced.header.known > 1 and not spaced.header.above and spaced.regularity == 1:
-            dialects += [spaced] * (len(spaced.header.names) == headers.usual_width(spaced.rows))
-    return max(dialects, key=_merit)
+    best = max(dialects, key=_merit)
+    if options.separator is None or best.separator == " ":
+        return _by_blanks(text, best, options, name) or best
+    return best
 
 
 def is_table(dialect: Dialect) -> bool:
@@ -91,6 +102,40 @@ def is_table(dialect: Dialect) -> bool:
     return dialect.regularity > 0.95 and len(rows) > 4 and not sentences
 
 
+def _by_blanks(text: str, rival: Dialect, options: Options, name: str) -> Dialect | None:
+    """The reading as an edge list, if there is evidence for it. Spaces are also inside names."""
+    body = _COMMENTS.sub("", text, count=1)
+    lines = [line for line in body.splitlines()[:_TRIAL] if line.strip()]
+    if body != text:
+        lines = [line for line in lines if line[0] not in "#%"]
+    if not any(" " in line.strip() for line in lines):
+        return None
+    if "\t" in body and not all(_NUMBERS.fullmatch(line) for line in lines[1:]):
+        return None
+    dialect = replace(_read(text.replace("\t", " "), " ", options, name), blanks=True)
+    header, rows = dialect.header, [row for row in dialect.rows if any(row)]
+    width = headers.usual_width(rows)
+    if rival.separator == " ":
+        return dialect
+    if header.above or len(header.names) != width or width < 2 or dialect.regularity < 0.9:
+        return None
+    if "\t" in body:
+        return None if rival.header.written and not header.written else dialect
+    if len(rival.header.names) > 1 and headers.usual_width(rival.rows) > 1:
+        return None
+    if header.known > 1:
+        return dialect if dialect.regularity == 1 else None
+    if rival.header.known and not dialect.comments:  # one column, of names such as "Symphony 5"
+        return None
+    columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
+    numbers = any(all(map(headers.is_value, cells)) for cells in columns)
+    # Numbered verses are as regular, in a script without spaces.
+    numbers &= not any(_share(cells, r"[.!?,;:]$|[，。、！？；]") > 0.3 for cells in columns)
+    by_place = any(column.isdecimal() and column != "1" for column in options.named)
+    alone = name.lower().endswith(".csv") and not all(map(_NUMBERS.fullmatch, lines[1:]))
+    return dialect if len(rows) > 1 and (by_place or (numbers and not alone)) else None
+
+
 def _share(cells: Row, pattern: str) -> float:
     return sum(len(cell) < 60 and bool(re.search(pattern, cell)) for cell in cells) / len(cells)
 
@@ -103,34 +148,86 @@ def _merit(dialect: Dialect) -> tuple[bool, int, bool, float, bool]:
 
 
 def _read(text: str, separator: str, options: Options, name: str) -> Dialect:
+    start, comments = _leading_comments(text, separator)
+    comment = comments[0][0] if comments and _starts_with_values(text[start:], separator) else ""
+
     def read(quoting: int) -> Dialect:
-        found = list(islice(_rows(text, separator, quoting != UNQUOTED), _TRIAL))
+        found = list(islice(_rows(text, separator, quoting, start, comment), _TRIAL))
         rows: list[Row] = [row for row, _ in found]
-        header = headers.find_header(rows, options, f"{separator} {name}")
-        offset = found[header.start - 1][1] if header.start else 0
+        names = _commented_names(comments, separator, headers.usual_width(rows))
+        header = headers.find_header(rows, options, f"{separator} {name}", names)
+        offset = found[header.start - 1][1] if header.start else start
         punctuated = text.count(f"{separator} ") > text.count(separator) / 3
-        return Dialect(separator, quoting, header, rows[header.start :], offset, punctuated)
+        rows = rows[header.start :]
+        count = len(comments) - (header.written and not header.start)
+        return Dialect(separator, quoting, header, rows, offset, punctuated, count, comment)
 
     if separator == "::":
         return read(UNQUOTED)
     if separator == "\t" and "\t" in text and not _NEEDS_QUOTES.search("\n" + text):
         # Tabs need no quoting, so a title such as "Heroes" may well have quotes of its own.
         literal = read(UNQUOTED)
-        if _BARE_QUOTE.search("\n" + text) or literal.header.source == headers.LASTFM_1K:
+        if _BARE_QUOTE.search("\n" + text) or literal.header.source == exports.LASTFM_1K:
             return literal
     dialect = read(QUOTED)
-    all_quoted = rf'"[^"]*"(?:{re.escape(separator)} ?"[^"]*")+[\r\n]'
-    loose = re.compile(all_quoted).match(text, dialect.offset)
-    return replace(dialect, quoting=LOOSE) if loose else dialect
+    return read(LOOSE) if _quotes_all_text(text[dialect.offset :], separator) else dialect
 
 
-def _rows(text: str, separator: str, quoted: bool) -> Iterator[tuple[list[str], int]]:
+def _leading_comments(text: str, separator: str) -> tuple[int, list[str]]:
+    """Where they end, and their lines. A header such as `#id`, or a row of hashtags, is none."""
+    end = len(text) - len(_COMMENTS.sub("", text, count=1))
+    lines = list(filter(None, re.split(r"[\r\n]+", text[:end])))
+    if not lines or not text[end:].strip():
+        return 0, []
+    apart = separator == " " and f"\n{lines[0][0]}" not in text[end:]
+    plain = all(map(_PLAINLY_A_COMMENT.match, lines))
+    return (end, lines) if plain or apart or _starts_with_values(text[end:], separator) else (0, [])
+
+
+def _starts_with_values(text: str, separator: str) -> bool:
+    """Whether the first column holds numbers or times, but for a header."""
+    lines = [line.strip() for line in text.splitlines()[:_TRIAL] if line.strip()]
+    cut = re.compile(rf"[\s,;|]|{re.escape(separator)}")
+    rows = [cut.split(line, 1) for line in lines if line[0] not in "#%"]
+    return bool(rows) and all(len(row) > 1 and headers.is_value(row[0]) for row in rows[1:] or rows)
+
+
+def _commented_names(comments: list[str], separator: str, width: int) -> Row | None:
+    """The names of the columns, if the last comment gives them, or one that says "Fields"."""
+    labelled = [re.sub(r"(?i)^#fields:?\s", "", line) for line in comments]
+    lines = [new for new, old in zip(labelled, comments, strict=True) if new != old]
+    if not comments or _NO_NAMES.match(comments[-1]):
+        return None
+    line = lines[0] if lines else re.sub(r"^[#%]+ +", "", comments[-1])
+    names = next(_rows(line + "\n", separator, QUOTED))[0]
+    return names if len(names) == width and not any(map(headers.is_value, names)) else None
+
+
+def _quotes_all_text(text: str, separator: str) -> bool:
+    """Whether the writer quotes every field, or every one but numbers and times."""
+    apart = re.escape(separator)
+    if re.match(rf'"[^"]*"(?:{apart} ?"[^"]*")+[\r\n]', text):
+        return True
+    field = rf'(?: ?"[^"]*+"|(?:(?!{apart})[-+.:/\dTZ ])*+)'
+    quoted = re.compile(rf"{field}(?:{apart}{field})++")
+    lines = text.splitlines()[:_TRIAL]
+    return sum('"' in line and bool(quoted.fullmatch(line)) for line in lines) > len(lines) * 0.6
+
+
+def _rows(
+    text: str, separator: str, quoting: int, start: int = 0, comment: str = ""
+) -> Iterator[tuple[list[str], int]]:
     """Each row's trimmed cells, and where it ends."""
     end = rf"{re.escape(separator)}|\r\n?|\n"
-    quotes = rf'"((?:[^"]|"")*+)" *?(?={end})' if quoted else "(?!)()"
+    inside = r'(?:[^"]|"")*+' + r"|[^\r\n]{0,300}?" * (quoting == LOOSE)
+    quotes = rf'"({inside})" *?(?={end})' if quoting != UNQUOTED else "(?!)()"
+    skipped = rf"(?:(?<![^\r\n]){comment}[^\r\n]*+(?:\r\n?|\n))*+" if comment else ""
     row = []
-    for cell in re.finditer(rf" *+(?:{quotes}|(.*?))({end})", text):
+    for cell in re.compile(rf"{skipped} *+(?:\Z|(?:{quotes}|(.*?))({end}))").finditer(text, start):
+        if cell[3] is None:
+            return
         row.append((cell[2] if cell[1] is None else cell[1].replace('""', '"')).strip())
         if cell[3] != separator:
-            yield row, cell.end()
+            padded = separator == " " and len(row) > 1 and cell[2] == ""
+            yield row[:-1] if padded else row, cell.end()
             row = []

@@ -17,10 +17,10 @@ from novelties.readers.opening.decoding import LONGEST_LINE
 from novelties.readers.tables.cells import Cells, words_of
 from novelties.support.jit import Array, inline, kernel
 
-# LOOSE is for files that quote every field, some of which do not double the quotes inside.
+# LOOSE is for files that quote all their text, some of which do not double the quotes inside.
 UNQUOTED, QUOTED, LOOSE = range(3)
 # What is counted. NEEDED are fields that had to be quoted, and DOUBTFUL those that may be rows.
-ROWS, EMPTY, LONG, SHORT, STRAY, NEEDED, DOUBTFUL, LINES = range(8)
+ROWS, EMPTY, COMMENTS, LONG, SHORT, STRAY, NEEDED, DOUBTFUL, LINES = range(9)
 
 _LF, _CR, _SPACE, _QUOTE = b'\n\r "'
 _UNCLOSED, _UNFINISHED = -1, -2
@@ -35,6 +35,7 @@ class Splitter:
         wanted: The places of those to take.
         witness: The place of a column of times, by which a row can be told from text, or -1.
         greedy: The place of a column that may hold the separator unquoted, or -1.
+        comment: The character that starts a line of comment, if any does.
 
     Attributes:
         counts, first_lines: For each thing counted, how often and where first, from line 0.
@@ -48,9 +49,10 @@ class Splitter:
         wanted: Sequence[int],
         witness: int = -1,
         greedy: int = -1,
+        comment: str = "",
     ) -> None:
         self._separator = np.frombuffer(separator.encode(), np.uint8)
-        self._rules = (quoting, width, witness, greedy)
+        self._rules = (quoting, width, witness, greedy, ord(comment) if comment else -1)
         self._wanted = np.array(wanted, np.int64)
         self.counts = np.zeros(LINES + 1, np.int64)
         self.first_lines = np.zeros(LINES + 1, np.int64)
@@ -87,30 +89,47 @@ def _split(
     width: int,
     witness: int,
     greedy: int,
+    comment: int,
     wanted: Array,
     spans: Array,
     counts: Array,
     first_lines: Array,
 ) -> tuple[int, int]:
-    """Fill `spans` with the start and stop of each wanted field. Returns the rows and bytes."""
+    """Fill `spans` with the start and stop of each wanted field. Returns the rows and bytes.
+
+    No byte is looked at more than a few times: rows are sought only from the `line` on which a
+    quote opens, and once a loose quote has found no end, the rest of its row is read strictly.
+    """
     starts, stops = np.zeros(width, np.int64), np.zeros(width, np.int64)
     first, simple = separator[0], len(separator) == 1
     row = rows = 0
     while row < len(data):
-        at, fields, filled, breaks, seen = row, 0, 0, 0, 0
+        if data[row] == comment:
+            while data[row] != _LF and data[row] != _CR:
+                row += 1
+            counts[COMMENTS] += 1
+            counts[LINES] += 1
+            row = _next_line(data, row)
+            continue
+        at, line, fields, filled, breaks, seen = row, row, 0, 0, 0, 0
+        loose = quoting == LOOSE
         while True:
             while data[at] == _SPACE and (simple or first != _SPACE):
                 at += 1
             close = _UNCLOSED
             if data[at] == _QUOTE and quoting != UNQUOTED:
-                close, lines, special = _closing_quote(data, at, separator, quoting == LOOSE)
-                if close == _UNFINISHED and not last and len(data) - at < LONGEST_LINE:
+                close, lines, special = _closing_quote(data, at, separator, loose)
+                if close == _UNFINISHED and not last and len(data) - row < LONGEST_LINE:
                     return rows, row
-                if close >= 0 and lines and _are_rows(data, row, close, separator, width, witness):
+                loose &= close >= 0
+                if close >= 0 and lines and _are_rows(data, line, close, separator, width, witness):
                     close, special = _UNCLOSED if witness >= 0 else close, False
                     seen |= (witness < 0) << DOUBTFUL
                 seen |= 1 << STRAY if close < 0 else special << NEEDED
-                breaks += lines if close >= 0 else 0
+                if close >= 0 and lines:
+                    breaks, line = breaks + lines, close
+                    while data[line - 1] != _LF and data[line - 1] != _CR:
+                        line -= 1
 
             end = max(at, close)
             hits = _candidates(words[np.uint64(end)], first)
@@ -203,7 +222,7 @@ def _closing_quote(data: Array, start: int, separator: Array, loose: bool) -> tu
             at, lines, special = _next_line(data, at), lines + 1, True
         elif byte != _QUOTE:
             at, special = at + 1, special or byte == separator[0]
-        elif data[at + 1] == _QUOTE:
+        elif data[at + 1] == _QUOTE and not undoubled:
             at, special = at + 2, True
         else:
             after = at + 1

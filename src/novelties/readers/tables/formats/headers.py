@@ -8,53 +8,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from novelties.readers.options import Options
-from novelties.readers.tables import column_names
+from novelties.readers.tables import column_names, exports
 from novelties.readers.tables.table import column_name
 
 Row = Sequence[str]
 
-LASTFM_1K = "Last.fm 1K"
 _DEEPEST = 50  # rows of titles and notes above a header
 _DATE = r".*(?:\d[-/.]\d\d?[-/.]\d|\d:\d\d).*"
 _VALUE = re.compile(rf"[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?|{_DATE}")
-_WHEN = rf"\d{{9,13}}|{_DATE}"
-_MBID = r"(?:[0-9a-fA-F-]{36})?"
-_SCROBBLES = r"last\W?fm|scrobbl"
-_LASTFM_COLUMNS = {"artist": ".+", "album": ".*", "track": ".+"}
-
-# The source, a pattern for the name of the file, and each column with a pattern for its cells.
-_LAYOUTS: tuple[tuple[str, str, dict[str, str]], ...] = (
-    (
-        LASTFM_1K,
-        "",
-        {
-            "user": ".+",
-            "time": _WHEN,
-            "artist id": _MBID,
-            "artist": ".+",
-            "track id": _MBID,
-            "track": ".*",
-        },
-    ),
-    ("Last.fm export", "", _LASTFM_COLUMNS | {"time": r"\d\d? \w{3} \d{4},? \d\d?:\d\d|"}),
-    ("Last.fm export", _SCROBBLES, _LASTFM_COLUMNS | {"time": f"{_WHEN}|"}),
-    (
-        "Last.fm export",
-        "",
-        {"time": r"\d{1,10}", "track": ".+", "artist": ".+", "album": ".*"}
-        | dict.fromkeys(("track id", "artist id", "album id"), _MBID),
-    ),
-    (
-        "MovieLens ratings",
-        r"\.dat$|::",
-        {"user": r"\d+", "movie": r"\d+", "rating": r"[0-5](?:\.[05])?", "time": r"\d{9,10}"},
-    ),
-    (
-        "MovieLens tags",
-        r"\.dat$|::",
-        {"user": r"\d+", "movie": r"\d+", "tag": ".+", "time": r":?\d{9,10}"},
-    ),
-)
+_LONGEST_NAME = 8  # words, in a row that nothing else shows to be a header
 
 
 @dataclass(frozen=True)
@@ -62,8 +24,8 @@ class Header:
     """The columns' names, and the first row of data.
 
     Attributes:
-        written: Whether the row before `start` is a header. Otherwise names are a known export's,
-            or else the numbers from 1.
+        written: Whether the row or comment before `start` is a header. Otherwise names are a known
+            export's, or else the numbers from 1.
         known: How many of the names are in a family or in the options.
         certain: False where only the name of the file says whose export it is.
     """
@@ -78,7 +40,7 @@ class Header:
     @property
     def above(self) -> int:
         """The number of rows before the table."""
-        return self.start - self.written
+        return max(0, self.start - self.written)
 
     @property
     def warnings(self) -> list[str]:
@@ -101,9 +63,14 @@ def usual_width(rows: Sequence[Row]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def find_header(rows: Sequence[Row], options: Options, hint: str) -> Header:
-    """`rows` hold trimmed cells. `hint` is the file's name, and anything else that tells of it."""
-    given = [name for name in (*options.item, options.label, options.user, options.time) if name]
+def find_header(
+    rows: Sequence[Row], options: Options, hint: str, commented: Row | None = None
+) -> Header:
+    """`rows` hold trimmed cells. `hint` is the file's name, and anything else that tells of it.
+
+    `commented` are names from a comment above, which count where the rows show no header.
+    """
+    given = options.named
     wanted = {column_names.key(name) for name in given if not name.isdecimal()} - {"", "none"}
     width = usual_width(rows)
     filled = Counter(sum(map(bool, row)) for row in rows if any(row))
@@ -130,16 +97,22 @@ def find_header(rows: Sequence[Row], options: Options, hint: str) -> Header:
 
     place = max(full[:_DEEPEST], key=rank, default=first)
     named, known = score(place) if rows else (0, 0)
-    if (known < 2 or not rows[place][-1]) and (layout := _layout(rows, first, options, hint)):
+    if (known < 2 or not rows[place][-1]) and (layout := known_layout(rows, first, options, hint)):
         return layout
     if not named and known < 2 and place != first:
         place, known = first, score(first)[1]
-    if known or _heads_values(rows, first) or (not given and _has_words_only(rows, first)):
+    if commented:
+        in_comment = sum(map(column_names.is_known, commented))
+        likelier = in_comment >= max(1, known) or not (known or _has_words_only(rows, first))
+        if likelier and not named and not _heads_values(rows, first):
+            return Header(distinct_names(commented), 0, written=True, known=in_comment)
+    likely = not given and _has_words_only(rows, first) and not _is_a_sentence(rows[first])
+    if known or likely or _heads_values(rows, first):
         names = ["", *rows[place]] if _are_numbered(rows[place:], width) else rows[place]
-        return Header(_distinct(names), place + 1, written=True, known=known)
+        return Header(distinct_names(names), place + 1, written=True, known=known)
     if wanted and _has_words_only(rows, first):  # a misspelt name, to be shown the right ones
-        return Header(_distinct(rows[first]), first + 1, written=True)
-    return Header(_distinct([""] * width), first, written=False)
+        return Header(distinct_names(rows[first]), first + 1, written=True)
+    return Header(distinct_names([""] * width), first, written=False)
 
 
 def _are_numbered(rows: Sequence[Row], width: int) -> bool:
@@ -147,6 +120,10 @@ def _are_numbered(rows: Sequence[Row], width: int) -> bool:
     below = [row for row in rows[1:] if any(row)]
     counted = all(row[0] == str(number) for number, row in enumerate(below, 1))
     return counted and len(rows[0]) == width - 1 and any(row[-1] for row in below)
+
+
+def _is_a_sentence(row: Row) -> bool:
+    return any(len(cell.split()) > _LONGEST_NAME for cell in row)
 
 
 def _has_words_only(rows: Sequence[Row], place: int) -> bool:
@@ -162,11 +139,11 @@ def _heads_values(rows: Sequence[Row], place: int) -> bool:
     )
 
 
-def _layout(rows: Sequence[Row], first: int, options: Options, hint: str) -> Header | None:
+def known_layout(rows: Sequence[Row], first: int, options: Options, hint: str) -> Header | None:
     hint = f"{options.format} {hint}"
     data = [row for row in rows[first : first + 200] if any(row)]
     width = usual_width(data)
-    for source, file_name, columns in _LAYOUTS:
+    for source, file_name, columns in exports.LAYOUTS:
         if width < len(columns) or not re.search(file_name, hint, re.IGNORECASE):
             continue
         fitting = [
@@ -176,14 +153,14 @@ def _layout(rows: Sequence[Row], first: int, options: Options, hint: str) -> Hea
         ]
         timed = sum(bool(row[list(columns).index("time")]) for row in fitting)
         if len(fitting) >= 0.8 * len(data) and timed >= len(data) / 2:
-            names = _distinct([*columns, *[""] * (width - len(columns))])
+            names = distinct_names([*columns, *[""] * (width - len(columns))])
             start = first + (_heads_values(rows, first) and rows[first] not in fitting)
-            certain = file_name != _SCROBBLES or options.format == "lastfm"
+            certain = file_name != exports.SCROBBLES or options.format == "lastfm"
             return Header(names, start, start > first, len(columns), source, certain)
     return None
 
 
-def _distinct(cells: Row) -> list[str]:
+def distinct_names(cells: Row) -> list[str]:
     """A column without a name goes by its number, and a second `x` by `x (2)`."""
     names: dict[str, None] = {}
     uses: Counter[str] = Counter()

@@ -1,21 +1,26 @@
-"""Parquet files from elsewhere. A nested field is a column with a name such as `track.title`."""
+"""Parquet files from elsewhere, alone or in folders such as `user=ann/` that stand for columns."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import io
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import unquote
 
 import polars as pl
 
-from novelties.errors import InputError
-from novelties.progress import slices
 from novelties.readers.opening import decoding
-from novelties.readers.opening.sources import Source
+from novelties.readers.opening.sources import Source, UnrelatedError
 from novelties.readers.options import Options
-from novelties.readers.tables.table import MEMBER, SAMPLE, Roles, Table, column_name
+from novelties.readers.tables.formats import typed
+from novelties.readers.tables.table import Table
 from novelties.support import memory
+from novelties.support.panics import silenced
 
-_ROWS_AT_ONCE = 1 << 21  # about as many as a large row group has, which is decoded whole
+_PARTITION = re.compile(r"([^=]+)=(.*)")
+_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
+_SUMMARIES = ("_metadata", "_common_metadata")
 
 
 def recognise(source: Source, options: Options) -> bool:
@@ -23,61 +28,58 @@ def recognise(source: Source, options: Options) -> bool:
 
 
 def open_table(source: Source, options: Options) -> Table:
-    with _refusing_damage():
-        file = pl.scan_parquet(source.whole(), glob=False)
-        schema = file.collect_schema()
-        columns = {
-            column_name(name): column.alias(column_name(name))
-            for place, (top, dtype) in enumerate(schema.items())
-            for name, column in _leaves(top, pl.nth(place), dtype)
-        }
-        size = file.select(pl.len()).collect().item()
-        sample = file.head(SAMPLE).select(columns.values()).collect()
-    memory.require_countable(size)
+    *folders, name = re.split(r"[/\\]", source.name)
+    if name in _SUMMARIES:
+        raise UnrelatedError("It only describes the Parquet files beside it. Give their folder.")
+    with silenced():
+        try:
+            try:
+                file, names, size = _scan(source.whole())
+            except typed.FAULTS:
+                file, names, size = _scan(_without_arrow_types(source.whole()))
+        except (*typed.FAULTS, OSError) as error:
+            raise typed.damaged(error) from None
+    partitions = {key: value for key, value in _partitions(folders).items() if key not in names}
+    constants = list(partitions.values())
 
-    def batches(roles: Roles) -> Iterator[pl.DataFrame]:
-        wanted = file.select(columns[name] for name in roles.columns)
-        for start, stop in slices(max(1, size), "Reading", _ROWS_AT_ONCE):
-            with _refusing_damage():
-                batch = wanted.slice(start, stop - start).collect()
-            yield batch
+    def read(places: Sequence[int], start: int, stop: int) -> list[pl.Series]:
+        rows = min(stop, size) - start
+        stored = [pl.nth(place) for place in places if place < len(names)]
+        columns = file.select(stored).slice(start, rows).collect().get_columns() if stored else []
+        if any(len(column) != rows for column in columns):
+            raise pl.exceptions.ShapeError("it has fewer rows than it says")
+        added = (constants[place - len(names)] for place in places[len(stored) :])
+        return columns + [pl.repeat(value, rows, dtype=pl.String, eager=True) for value in added]
 
-    return Table("Parquet", sample, batches)
-
-
-def _leaves(name: str, column: pl.Expr, dtype: pl.DataType) -> Iterator[tuple[str, pl.Expr]]:
-    """Each field that can be a name or a time. Times and whole numbers keep their type."""
-    if isinstance(dtype, pl.Struct):
-        for place, (inner, kind) in enumerate(dtype.to_schema().items()):
-            yield from _leaves(f"{name}.{inner}", column.struct[place], kind)  # type: ignore[arg-type]
-    elif isinstance(dtype, pl.List | pl.Array):
-        if not dtype.inner.is_nested():
-            yield name, MEMBER + column.cast(pl.List(pl.String)).list.join(MEMBER)
-    elif dtype.is_float():  # which is what pandas makes of ids if one is missing
-        yield name, column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-    elif dtype == pl.Binary:
-        yield name, column.map_batches(_binary_as_text, pl.String, is_elementwise=True)
-    elif dtype == pl.Duration:
-        yield name, column.to_physical()
-    elif dtype in (pl.Datetime, pl.Date) or dtype.is_integer():
-        yield name, column
-    elif not dtype.is_nested():
-        yield name, column.cast(pl.String)
+    return typed.open_typed("Parquet", [*names, *partitions], size, read, options)
 
 
-def _binary_as_text(values: pl.Series) -> pl.Series:
-    """Old writers store text as bytes, and others ids. Each value decides for itself."""
-    try:
-        return values.cast(pl.String)
-    except pl.exceptions.PolarsError:
-        texts = (v if v is None else v.decode(errors="backslashreplace") for v in values)
-        return pl.Series(values.name, texts, pl.String)
+def _scan(file: Path | io.BytesIO) -> tuple[pl.LazyFrame, list[str], int]:
+    scan = pl.scan_parquet(file, glob=False, hive_partitioning=False)
+    return scan, scan.collect_schema().names(), scan.select(pl.len()).collect().item()
 
 
-@contextmanager
-def _refusing_damage() -> Iterator[None]:
-    try:
-        yield
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        cause = str(error).partition("\n")[0]
-        raise InputError(f"It is cut off or damaged ({cause}). Fetch or make it again.") from None
+def _without_arrow_types(file: Path | io.BytesIO) -> io.BytesIO:
+    """A copy in which only Parquet's own types show.
+
+    Arrow adds its own, and Polars refuses the file for one it lacks, such as the zone +05:30.
+    Nothing is lost by that, since Parquet holds the times in UTC.
+    """
+    if isinstance(file, Path):
+        memory.require(file.stat().st_size, "Holding it", "Save its times in UTC, or as CSV.")
+        file = io.BytesIO(file.read_bytes())
+    with file.getbuffer() as data:
+        start = max(0, len(data) - 8 - int.from_bytes(data[-8:-4], "little"))
+        data[start:] = bytes(data[start:]).replace(b"ARROW:schema", b"ARROW:hidden")
+    file.seek(0)
+    return file
+
+
+def _partitions(folders: Sequence[str]) -> dict[str, str | None]:
+    """The columns that the folders right above a file stand for, as Hive and Spark write them."""
+    columns: dict[str, str | None] = {}
+    for folder in reversed(folders):
+        if not (found := _PARTITION.fullmatch(folder)):
+            break
+        columns.setdefault(unquote(found[1]), None if found[2] == _NO_VALUE else unquote(found[2]))
+    return dict(reversed(columns.items()))

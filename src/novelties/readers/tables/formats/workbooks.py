@@ -10,50 +10,61 @@ import zlib
 from pathlib import Path
 
 from novelties.errors import InputError
-from novelties.progress import checkpoint
 from novelties.readers.opening.sources import Source, UnrelatedError
-from novelties.readers.opening.streams import BLOCK
 from novelties.readers.options import Options
+from novelties.readers.tables.formats import sheet_sizes, typed
 from novelties.readers.tables.formats.grids import open_grid
-from novelties.readers.tables.roles import find_roles
+from novelties.readers.tables.roles import Casting, find_roles
 from novelties.readers.tables.table import Table
-from novelties.support import memory
+from novelties.support.panics import silenced
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
-_CELL = re.compile(rb"""\br=["']([A-Za-z]{1,3})([0-9]{1,9})["'][^>]*(?<!/)>""")
-_BYTES_A_CELL = 64
+_BOOK = "xl/workbook.xml"
+_PROPERTIES = re.compile(rb"[<:]workbookPr\b[^<>]{0,2000}+")
+_FROM_1904 = re.compile(rb"""date1904\s*=\s*["'](?:1|true)""")
 
 
 def recognise(source: Source, options: Options) -> bool:
     if not source.head.startswith(b"PK\x03\x04"):
         return False
     with zipfile.ZipFile(source.whole()) as archive:
-        return "xl/workbook.xml" in archive.namelist()
+        return _BOOK in archive.namelist()
 
 
 def open_table(source: Source, options: Options) -> Table:
     import fastexcel
 
     try:
-        _require_room(source.whole(), source)
-        file = source.whole()
-        book = fastexcel.read_excel(file if isinstance(file, Path) else file.getvalue())
-        names = book.sheet_names
-        if options.sheet is not None:
-            names = [_sheet_named(options.sheet, names)]
-        sheets = (book.load_sheet(name, header_row=None, dtypes="string") for name in names)
-        tables = {
-            sheet.name: open_grid(sheet.to_polars(), "xlsx", options, Path(source.name).name)
-            for sheet in sheets
-            if sheet.height and (options.sheet is not None or sheet.visible == "visible")
-        }
-    except (fastexcel.FastExcelError, *_DAMAGE) as error:
-        cause = str(error).partition("\n")[0]
-        raise InputError(f"It is cut off or damaged ({cause}). Fetch or make it again.") from None
+        with zipfile.ZipFile(file := source.whole()) as archive:
+            sheet_sizes.require_room(archive, source.meter)
+            mended = _with_one_calendar(archive)
+        with silenced():
+            book = fastexcel.read_excel(
+                mended or (file if isinstance(file, Path) else file.getvalue())
+            )
+            names = book.sheet_names
+            if options.sheet is not None:
+                names = [_sheet_named(options.sheet, names)]
+            sheets = (book.load_sheet(name, header_row=None, dtypes="string") for name in names)
+            grids = {
+                sheet.name: sheet.to_polars()
+                for sheet in sheets
+                if sheet.height and (options.sheet is not None or sheet.visible == "visible")
+            }
+    except BaseException as error:
+        # The reader's own panic is a class that cannot be imported.
+        panic = type(error).__name__ == "PanicException"
+        if panic or isinstance(error, (fastexcel.FastExcelError, *_DAMAGE)):
+            raise typed.damaged(error) from None
+        raise
+    file_name = Path(source.name).name
+    tables = {name: open_grid(grid, "xlsx", options, file_name) for name, grid in grids.items()}
     if not tables:
         raise UnrelatedError("It is empty. Check that the export finished, and the sheet.")
 
-    histories = [name for name, table in tables.items() if _is_history(table, options)]
+    castings = {name: found for name in tables if (found := _casting(tables[name], options))}
+    best = max((casting.rank for casting in castings.values()), default=0)
+    histories = [name for name, casting in castings.items() if casting.rank == best]
     if len(tables) > 1 and len(histories) != 1:
         raise UnrelatedError(
             f"It is not plain which sheet is meant. Its sheets are: {', '.join(tables)}. "
@@ -62,7 +73,7 @@ def open_table(source: Source, options: Options) -> Table:
     name = (histories or list(tables))[0]
     table = tables[name]
     table.options = ("sheet",)
-    if len(tables) > 1:
+    if len(tables) > 1 and not (best and castings[name].export.name):
         table.warnings.append(f"Only the sheet {name!r} was read. For another, give --sheet.")
     return table
 
@@ -80,35 +91,25 @@ def _sheet_named(name: str, names: list[str]) -> str:
     return numbered[name]
 
 
-def _is_history(table: Table, options: Options) -> bool:
+def _casting(table: Table, options: Options) -> Casting | None:
     try:
-        find_roles(table.sample, options)
+        return find_roles(table.sample, options, table.source)
     except InputError:
-        return False
-    return True
+        return None
 
 
-def _require_room(file: Path | io.BytesIO, source: Source) -> None:
-    """A sheet is held as a full rectangle, so one far cell could take all of the memory."""
-    cells = unpacked = 0
-    with zipfile.ZipFile(file) as archive:
-        for name in archive.namelist():
-            letters: set[bytes] = set()
-            height, tail = 0, b""
-            with archive.open(name) as member:
-                while block := member.read(BLOCK):
-                    checkpoint()
-                    source.meter.add(len(block))
-                    unpacked += len(block)
-                    if "worksheets/" in name and (found := _CELL.findall(tail + block)):
-                        columns, rows = zip(*found, strict=True)
-                        letters.update(columns)
-                        height = max(height, *map(int, rows))
-                    tail = block[-200:]
-            cells += height * max(map(_column_number, letters), default=0)
-    remedy = "Delete any stray cells far from the table, or save it as CSV."
-    memory.require(unpacked + _BYTES_A_CELL * cells, f"Loading its {cells:,} cells", remedy)
+def _with_one_calendar(archive: zipfile.ZipFile) -> bytes | None:
+    """A copy without the later `workbookPr`, if the first says that dates count from 1904.
 
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
+    Excel has added one of its own since 2013, for which the reader would count from 1900 again.
+    """
+    book = archive.read(_BOOK)
+    first = _PROPERTIES.search(book)
+    if not first or not _FROM_1904.search(first[0]) or not _PROPERTIES.search(book, first.end()):
+        return None
+    book = book[: first.end()] + book[first.end() :].replace(b"workbookPr", b"laterBookPr")
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as mended:
+        for name in dict.fromkeys(archive.namelist()):
+            mended.writestr(name, book if name == _BOOK else archive.read(name))
+    return copy.getvalue()
