@@ -31,12 +31,15 @@ _HASH = re.compile(r"[*|\\/ ]*(?:commit )?(?=[a-f]*\d)[0-9a-f]{7,40}\b")
 _UNSPACED = re.compile("[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff\u3000-\u9fff\ufffd]{2}")
 _VERSE_NUMBER = re.compile(r"^\W*\d+(?:[:.]\d+)*\W*\s(?=\W*[^\W\d])|\s\d+$")
 _CODE = re.compile(r"[=<>{}\\@$]|[A-Za-z0-9](?:[_/(\[|]|::)[\w\"')]|[a-z]{2}\.[a-z]{2}|\(\)|\);")
-_SENTENCE_END = re.compile(r"[.!?,;:…。！？，、।؟]\W*$")
+_KEY = re.compile(r"%\w\b|[A-Z][A-Z0-9](?= )|[\w /-]{1,30}?(?= *[:=]|  ?- )|[a-z]+(?= [\d\"])")
+_SENTENCE_END = re.compile(r"[.!?,;:…。！？，、।؟።]\W*$")
 
 
 def doubt(text: str, suffix: str) -> str | None:
     """A warning if the start of a file, which was read as prose, does not look like it."""
-    lines = [line for raw in text.splitlines() if re.search(r"\w", line := raw.strip())][:_MOST]
+    lines = [
+        line for raw in text.splitlines() if re.search(r"\w", line := raw.replace("፡", " ").strip())
+    ][:_MOST]
     if found := _likeness(lines, suffix):
         return f"It was read as prose, but looks like {found[0]}. {found[1]} {_AS_PROSE}"
     return None
@@ -49,7 +52,7 @@ def _likeness(lines: list[str], suffix: str) -> tuple[str, str] | None:
         return "a list of words with their counts", (
             "Such a list has no order, so it is no history. Give the text that was counted."
         )
-    if several and _share([_STAMP.search(line[:80]) for line in lines]) > 0.3:
+    if several and _share([_STAMP.search(line[:160]) for line in lines]) > 0.3:
         return "a log, with a time on its lines", (
             f"{_AS_TABLE} Or pick the items with a pattern, as in --tokens 'user=\\w+'."
         )
@@ -87,11 +90,7 @@ def _are_counts(lines: list[str]) -> bool:
 
 def _are_records(lines: list[str]) -> bool:
     """Whether lines open with keys that follow each other in a fixed order, unlike speakers."""
-    found = (
-        re.match(r"%\w\b|[A-Z][A-Z0-9](?= )|[\w /-]{1,30}?(?= *[:=]|  ?- )", one) for one in lines
-    )
-    keys = [key[0] for key in found if key]
-    keys = [key for key, _ in groupby(keys)]
+    keys = [key for key, _ in groupby(found[0] for found in map(_KEY.match, lines) if found)]
     followers: dict[str, Counter[str]] = {}
     for key, following in pairwise(keys):
         followers.setdefault(key, Counter())[following] += 1

@@ -24,6 +24,8 @@ def doubt(events: Events) -> str | None:
 
     names = items.vocabulary().head(int(codes.max()) + 1).cast(pl.String)
     numbers = names.cast(pl.Float64, strict=False)
+    if runs > len(names) and not numbers.has_nulls() and (numbers.diff() == 1).all():
+        return None  # numbered as they appear, as a model does it, so new ones always rise
     orders = [names, names.str.to_lowercase()] + [numbers] * (not numbers.has_nulls())
     rises = (np.diff(one.rank("dense").to_numpy().astype(np.int64)[codes])[steps] for one in orders)
     if steps.sum() >= _FEWEST and any(abs(np.sign(rise).mean()) > 0.9 for rise in rises):

@@ -87,12 +87,12 @@ def _has_rival(casting: Casting) -> bool:
         return offered[0][1] not in item
     vague = best(item, column_names.VAGUE) is not None
     least = max(2, sample[item[0]].n_unique() / 2) if vague else len(sample)
-    return any(
-        (vague and (best([name], ("text",)) or not evidence.determines(sample, item, name)))
-        if flag == "--text"
-        else not evidence.determines(sample, item, name)
-        for flag, name in advice.other_items(sample, unused(casting), least=least)
-    )
+    for flag, name in advice.other_items(sample, unused(casting), least=least):
+        if flag == "--item" and not evidence.determines(sample, item, name):
+            return True
+        if flag == "--text" and (vague or casting.roles.kind == "tags"):
+            return best([name], column_names.TEXT) is not None
+    return False
 
 
 def _about_users(casting: Casting) -> Iterator[str]:

@@ -51,7 +51,7 @@ def holds_names(sample: pl.DataFrame, name: str) -> bool:
     """Whether the values are names or ids, and no amounts, times or sentences."""
     if mostly(sample, name, _NUMBER):
         return column_names.words(name)[-1:] == ("id",) or name.isdecimal()
-    return not mostly(sample, name, _DATE) and not holds_sentences(sample, name)
+    return not mostly(sample, name, _DATE + r"|^\d+/\d+/\d+$") and not holds_sentences(sample, name)
 
 
 def holds_sentences(sample: pl.DataFrame, name: str) -> bool:

@@ -35,8 +35,8 @@ def merge(parts: list[Part], options: Options) -> Events:
             "Leave it out, or name a column of running text with --text."
         )
     origin = summarise(parts)
-    unmet = (part.facts["unmet"].keys() for part in parts)
-    origin["warnings"] += map(parts[0].facts["unmet"].get, sorted(reduce(and_, unmet)))
+    unmet = (part.facts.get("unmet", {}).keys() for part in parts)
+    origin["warnings"] += [parts[0].facts["unmet"][one] for one in sorted(reduce(and_, unmet))]
     parts = [part for part in parts if len(part.column("items"))] or parts[:1]
     _require_alike(parts)
     total = sum(len(part.column("items")) for part in parts)
