@@ -19,6 +19,7 @@ EXAMPLES = [
     nv.SemanticUrn(8, 10, 0.3),
     nv.GraphWalk(7, 10, 0.2, n0=33),
     nv.YuleSimon(0.1),
+    nv.MemoryUrn(gamma=1, kappa=0.1, streak=5),
     nv.EdgeWalk([(n, (n * n + k) % 50) for n in range(50) for k in (1, 2)], 0.1),
 ]
 each_model = pytest.mark.parametrize("model", EXAMPLES, ids=lambda model: model.name)

@@ -2,6 +2,7 @@
 
 from novelties.models.base import Model, Theory
 from novelties.models.edge_walk import EdgeWalk
+from novelties.models.memory_urn import MemoryUrn
 from novelties.models.semantic import SemanticUrn
 from novelties.models.urn import Urn
 from novelties.models.walk import GraphWalk
@@ -15,7 +16,18 @@ MODELS: dict[str, type[Model]] = {
         GraphWalk,
         YuleSimon,
         EdgeWalk,
+        MemoryUrn,
     )
 }
 
-__all__ = ["MODELS", "EdgeWalk", "GraphWalk", "Model", "SemanticUrn", "Theory", "Urn", "YuleSimon"]
+__all__ = [
+    "MODELS",
+    "EdgeWalk",
+    "GraphWalk",
+    "MemoryUrn",
+    "Model",
+    "SemanticUrn",
+    "Theory",
+    "Urn",
+    "YuleSimon",
+]
