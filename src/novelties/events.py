@@ -12,6 +12,7 @@ import polars as pl
 from novelties.errors import InputError, one_of
 from novelties.support import glimpses, memory
 from novelties.support.columns import Column, as_series, encode, first_meetings, lookup
+from novelties.support.forks import require_threads
 from novelties.support.jit import Array
 from novelties.support.selecting import chosen_rows
 
@@ -339,6 +340,7 @@ def named_rows(events: Events, start: int, stop: int) -> pl.DataFrame:
 
 
 def _rows_by_name(events: Events, rows: Array | slice) -> pl.DataFrame:
+    require_threads("Making a table")
     items = events._items.named(events._items.codes[rows])
 
     def absent(dtype: pl.DataType) -> pl.Series:

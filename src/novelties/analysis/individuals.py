@@ -13,6 +13,7 @@ from novelties.measures.lift import FLOOR, lift, lift_of_each
 from novelties.measures.significance import LEVEL
 from novelties.measures.user_laws import UserLaws
 from novelties.results.provenance import describe_input, describe_run
+from novelties.support.forks import require_threads
 from novelties.support.formatting import count
 
 
@@ -33,6 +34,7 @@ def individuals(events: Events) -> pl.DataFrame:
         - `beta_reason`, `alpha_reason`, `lift_reason`: Why a value or its interval is null.
     """
     require_events(events)
+    require_threads("Making a table")
     users = require_users(events)
     laws = UserLaws(users, item_column(events))
     beta, beta_low, beta_high = laws.betas()
