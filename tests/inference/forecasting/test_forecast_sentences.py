@@ -92,6 +92,14 @@ def test_the_figure_has_the_axis_that_was_asked_about():
     by_length, by_date = figures_of(plain())[0], figures_of(dated())[0]
     assert (by_length.x_label, by_length.series[1].x[-1]) == ("events N", 4000)
     assert (by_date.x_label, by_date.series[1].x[-1]) == ("date (UTC)", np.datetime64("2022"))
+    assert (by_length.title, by_length.y_label) == (
+        "Forecast of distinct items",
+        "distinct items D(N)",
+    )
+    assert "among the first N events, so far and to come." in by_length.caption
+    assert (by_date.y_label, "by each date" in by_date.caption) == ("distinct items", True)
+    errors = figures_of(plain())[1]
+    assert (errors.level, errors.y_log) == (0, False)
     for result, steps, log in (
         (plain(), 40_000, False),
         (plain(), 40_001, True),
@@ -151,3 +159,12 @@ def test_a_rough_guess_is_called_so_beside_its_number():
     assert (
         said(result).count("rough guess") == sum("rough guess" in w for w in result.warnings) == 1
     )
+
+
+def test_too_few_events_get_a_reason_and_no_figure():
+    result = nv.forecast(nv.Events(np.arange(99) % 9))
+    assert (
+        "no forecast, because back-tests need at least 100 events, and this history has 99."
+        in said(result)
+    )
+    assert figures_of(result) == []
