@@ -186,7 +186,9 @@ def main(arguments: list[str]) -> None:
     print("| histories | × | n | `forecast` | Heaps | Good–Toulmin | covered | width | next |")
     print("|---|" + "--:|" * 8)
     real = []
-    for name, histories in [("other books", list(map(nv.read, arguments)))] if arguments else groups():
+    for name, histories in (
+        [("other books", list(map(nv.read, arguments)))] if arguments else groups()
+    ):
         for factor in FACTORS:
             found = trials(histories, factor)
             real += found if name in ("books", "listeners", "taggers") else []

@@ -171,3 +171,13 @@ def test_a_verb_says_what_to_call_first(verb, given, call):
     with pytest.raises(TypeError) as error:
         verb(given)
     assert call in str(error.value)
+
+
+def test_the_groups_of_a_frame_can_be_compared(plays):
+    frame = plays.to_pandas().assign(half=[1, 1, 2, 2])
+    for groups in (
+        frame.groupby("half"),
+        pl.DataFrame(frame).group_by("half", maintain_order=True),
+    ):
+        halves = nv.compare(groups, shuffles=0).histories
+        assert {name: one.events for name, one in halves.items()} == {"1": 2, "2": 2}
