@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import resource
 import statistics
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+import psutil
 
 import novelties as nv
-from benchmarks.harness import Row, seconds
+from benchmarks.harness import Row, alone, seconds
 from novelties.models import Model
 
 STEPS = 10**7
@@ -32,6 +34,26 @@ def cases() -> Iterator[tuple[str, Model, float | None]]:
     yield "edge walk, 10⁵ edges, δw = 0.1", nv.EdgeWalk(edges, 0.1), None
 
 
+def later_cases() -> Iterator[tuple[str, Model]]:
+    yield "walk with triggering, ρ = 10, ν₁ = ν₂ = 5", nv.TriggeringWalk(10, 5, 5)
+    yield "walk with triggering, ρ = ν₁ = 10, ν₂ = 15", nv.TriggeringWalk(10, 10, 15)
+    yield "social urn, ρ = ν = 5, wsw", nv.SocialUrn(5, 5, "wsw")
+    yield "social urn, ρ = ν = 5, ssw", nv.SocialUrn(5, 5, "ssw")
+    yield "social urn, ρ = 21, ν = 7, asw", nv.SocialUrn(21, 7, "asw")
+    chain = [(1, 2), (2, 3), (3, 4)]
+    yield "interacting urns, a chain of 4", nv.InteractingUrns(chain, 6, 3, directed=True)
+    edges = np.random.default_rng(0).integers(1000, size=(5000, 2))
+    yield "interacting urns, 1,000 nodes of degree 10", nv.InteractingUrns(edges, 6, 3)
+
+
+def peak_bytes(model: Model, steps: int) -> float:
+    """What a run adds to the peak of a process that has made a short one."""
+    model.simulate(1000, 1)
+    before = psutil.Process().memory_info().rss
+    model.simulate(steps, 1)
+    return max(1, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+
+
 def floor(steps: int) -> float:
     array, rng = np.arange(steps, dtype=np.int32), np.random.default_rng(0)
     return seconds(lambda: array[rng.integers(steps, size=steps)], 5)
@@ -49,6 +71,9 @@ def run() -> Iterator[Row]:
         for which, pick in (("median", statistics.median), ("slowest", max)):
             work = f"{name}: 10⁷ steps, {which} of {len(SEEDS)} seeds"
             yield Row(work, pick(times), FLOOR, against, target)
+    for name, model in later_cases():
+        taken = seconds(partial(model.simulate, STEPS // 10, 1))
+        yield Row(f"{name}: 10⁶ steps", taken, FLOOR, floor(STEPS // 10), 40)
 
 
 def run_large() -> Iterator[Row]:
@@ -59,3 +84,9 @@ def run_large() -> Iterator[Row]:
             for steps, repeats in ((STEPS, 3), (10 * STEPS, 2))
         )
         yield Row(f"{name}: a step of 10⁸", long, "a step of 10⁷", short, 2, "ns")
+    sizes = STEPS // 10, STEPS
+    for name, model in later_cases():
+        short, long = (1e9 * seconds(partial(model.simulate, n, 1), 2) / n for n in sizes)
+        yield Row(f"{name}: a step of 10⁷", long, "a step of 10⁶", short, 2, "ns")
+        short, long = (alone(peak_bytes, model, n) / n for n in sizes)
+        yield Row(f"{name}: memory a step of 10⁷", long, "a step of 10⁶", short, 2, "B")

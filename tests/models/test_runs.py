@@ -21,8 +21,18 @@ EXAMPLES = [
     nv.YuleSimon(0.1),
     nv.MemoryUrn(gamma=1, kappa=0.1, streak=5),
     nv.EdgeWalk([(n, (n * n + k) % 50) for n in range(50) for k in (1, 2)], 0.1),
+    nv.TriggeringWalk(10, 10, 15),
+    nv.SocialUrn(5, 5),
+    nv.InteractingUrns([(1, 2), (2, 3), (3, 4)], 6, 3, directed=True),
 ]
-each_model = pytest.mark.parametrize("model", EXAMPLES, ids=lambda model: model.name)
+LATER = ("triggering-walk", "social-urn", "interacting-urns")  # slow to compile
+each_model = pytest.mark.parametrize(
+    "model",
+    [
+        pytest.param(model, id=model.name, marks=[pytest.mark.slow] * (model.name in LATER))
+        for model in EXAMPLES
+    ],
+)
 
 
 def check_codes(run):
@@ -149,7 +159,7 @@ def test_a_long_run_reports_progress_and_can_be_stopped(model):
         (lambda: nv.EdgeWalk([(1, 2)], -1), "dw is -1"),
         (lambda: nv.YuleSimon(0.5).simulate(0), "steps is 0"),
         (lambda: nv.YuleSimon(0.5).simulate(2.5), "steps is 2.5"),
-        (lambda: nv.YuleSimon(0.5).simulate(10**12), "at most 2,147,483,647 events"),
+        (lambda: nv.YuleSimon(0.5).simulate(10**12), "2,147,483,647"),
         (lambda: nv.YuleSimon(0.5).simulate(5, rng=-1), "seed is -1"),
         (lambda: nv.Urn(8, 5).mean_distinct([-1]), "at least 0"),
     ],

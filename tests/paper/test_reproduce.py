@@ -8,7 +8,7 @@ import pytest
 import novelties as nv
 from novelties.paper import domains, regimes, semantics
 from novelties.paper.claims import FAIL, PASS, STATED, Claim
-from novelties.paper.corpus import crossover
+from novelties.paper.corpus import two_regimes
 from novelties.paper.runs import Lab
 
 LAB = Lab(quick=True, seed=1, executor=None)
@@ -74,10 +74,13 @@ def test_runs_on_a_cluster_equal_local_ones(cluster):
 
 
 def test_the_crossover_of_a_broken_power_law():
-    ranks = np.arange(1, 3000)
-    counts = np.rint(2e5 / ranks * np.minimum(1, 200 / ranks)).astype(int)
-    rank, alpha = crossover(nv.Events(np.repeat(ranks, counts)), 0.5, None).checks
-    assert (rank.ours, alpha.ours) == (pytest.approx(200, rel=0.1), pytest.approx(2, abs=0.03))
+    ranks = np.arange(1, 10**5)
+    counts = np.random.default_rng(1).poisson(2e5 / ranks * np.minimum(1, 200 / ranks))
+    rank, alpha = two_regimes(nv.zipf(nv.Events(np.repeat(ranks, counts))), 0.5, None).checks
+    assert (rank.ours, alpha.ours) == (pytest.approx(200, rel=0.15), pytest.approx(2, abs=0.1))
+    assert (rank.verdict, alpha.verdict) == (FAIL, PASS)
+    flat = two_regimes(nv.zipf(nv.Events(range(99))), 0.5, "a sample")
+    assert [check.agrees for check in flat.checks] == [False, False]
 
 
 def real(shared, name, path):

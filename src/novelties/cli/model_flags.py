@@ -15,7 +15,12 @@ if TYPE_CHECKING:
 from novelties.cli.flags import numeric
 
 ModelName = Annotated[
-    str, Argument(metavar="MODEL", help="urn, semantic, walk, yule-simon or edge-walk.")
+    str,
+    Argument(
+        metavar="MODEL",
+        help="urn, semantic, walk, yule-simon, edge-walk, triggering-walk, social-urn or "
+        "interacting-urns.",
+    ),
 ]
 Steps = Annotated[str, Option(metavar="N", help="The length of a run, such as 100000 or 1e7.")]
 
@@ -28,13 +33,15 @@ def _flag(metavar: str, help: str, *names: str) -> Any:
 class Parameters:
     """The models' parameters, as typed. Each model takes some of them."""
 
-    rho: Annotated[str | None, _flag("X", "Reinforcement ρ (urn, semantic, walk).")] = None
-    nu: Annotated[str | None, _flag("X", "A novelty adds ν + 1 (urn, semantic, walk).")] = None
+    rho: Annotated[
+        str | None, _flag("X", "Reinforcement ρ (all but yule-simon and edge-walk).")
+    ] = None
+    nu: Annotated[str | None, _flag("X", "A novelty adds ν + 1 (the urns, semantic, walk).")] = None
     eta: Annotated[
         str | None, _flag("X", "η from 0 to 1: how near unrelated things are (semantic, walk).")
     ] = None
     n0: Annotated[
-        str | None, _flag("X", "N₀ at the start. By default 100 (urn) or ν + 1 (semantic, walk).")
+        str | None, _flag("X", "N₀ at the start. By default 100 (urn), or else ν + 1.")
     ] = None
     reinforce_first: Annotated[
         bool | None,
@@ -48,10 +55,25 @@ class Parameters:
         str | None, _flag("NAME", "Of ρ and ν: fixed, uniform, exponential or fat-tailed (urn).")
     ] = None
     p: Annotated[str | None, _flag("X", "The chance of a novelty (yule-simon).", "--p")] = None
-    edges: Annotated[Path | None, _flag("FILE", "One pair of nodes a line (edge-walk).")] = None
+    edges: Annotated[
+        Path | None, _flag("FILE", "One pair of nodes a line (edge-walk, interacting-urns).")
+    ] = None
     dw: Annotated[str | None, _flag("X", "What a crossed edge gains (edge-walk).")] = None
     start: Annotated[
         str | None, _flag("NODE", "The first node. By default a random one (edge-walk).")
+    ] = None
+    nu1: Annotated[str | None, _flag("N", "A new node adds ν₁ + 1 nodes (triggering-walk).")] = None
+    nu2: Annotated[str | None, _flag("N", "A new link adds ν₂ links (triggering-walk).")] = None
+    strategy: Annotated[
+        str | None, _flag("NAME", "The names given at a meeting: wsw, asw or ssw (social-urn).")
+    ] = None
+    directed: Annotated[
+        bool | None,
+        Option(
+            "--directed/--undirected",
+            help="Whether the pair i j only lets i see j. By default not (interacting-urns).",
+            show_default=False,
+        ),
     ] = None
     other: Annotated[
         list[str] | None,
@@ -61,7 +83,7 @@ class Parameters:
     def given(self, model: str, *, lists: bool) -> tuple[type[Model], dict[str, Any]]:
         """The model's class and its arguments. With `lists`, commas separate several values."""
         from novelties.models import MODELS
-        from novelties.models.base import check_names
+        from novelties.models.base import arguments_of, check_names
 
         kind = MODELS[one_of("The model", model, MODELS)]
         typed = {key: value for key, value in vars(self).items() if value is not None}
@@ -72,10 +94,17 @@ class Parameters:
             typed[name] = text
         check_names(kind, typed)
         for name, text in typed.items():
-            if isinstance(text, str) and name != "start":  # a node called 007 is not 7
-                typed[name] = list(map(numeric, text.split(","))) if lists else numeric(text)
+            if isinstance(text, str) and name not in (
+                "start",
+                "edges",
+            ):  # a node called 007 is not 7
+                vector = isinstance(arguments_of(kind)[name], tuple)
+                values = tuple(map(numeric, text.split(",")))
+                typed[name] = values if lists or vector else numeric(text)
         return kind, typed
 
     @property
     def inputs(self) -> list[str]:
-        return [] if self.edges is None else [str(self.edges)]
+        settings = (setting.partition("=") for setting in self.other or ())
+        by_name = [path for name, _, path in settings if name == "edges"]
+        return by_name if self.edges is None else [str(self.edges)]

@@ -75,7 +75,10 @@ class Richness(Result):
             ["Chao1", number(self.chao1, 1)],
             ["coverage", number(self.coverage, 5)],
             ["Yule's K", number(self.yule_k)],
-            *([f"Hill number of order {q}", number(size, 1)] for q, size in self.hill.items()),
+            *(
+                [f"Hill number of order {q}", number(size, 1 if q else 0)]
+                for q, size in self.hill.items()
+            ),
         ]
         note = (
             f"A Hill number says how many equally common {things} would be as diverse. The higher "

@@ -2,8 +2,11 @@
 
 from novelties.models.base import Model, Theory
 from novelties.models.edge_walk import EdgeWalk
+from novelties.models.interacting_urns import InteractingUrns
 from novelties.models.memory_urn import MemoryUrn
 from novelties.models.semantic import SemanticUrn
+from novelties.models.social_urn import SocialUrn
+from novelties.models.triggering_walk import TriggeringWalk
 from novelties.models.urn import Urn
 from novelties.models.walk import GraphWalk
 from novelties.models.yule_simon import YuleSimon
@@ -17,6 +20,9 @@ MODELS: dict[str, type[Model]] = {
         YuleSimon,
         EdgeWalk,
         MemoryUrn,
+        TriggeringWalk,
+        SocialUrn,
+        InteractingUrns,
     )
 }
 
@@ -24,10 +30,13 @@ __all__ = [
     "MODELS",
     "EdgeWalk",
     "GraphWalk",
+    "InteractingUrns",
     "MemoryUrn",
     "Model",
     "SemanticUrn",
+    "SocialUrn",
     "Theory",
+    "TriggeringWalk",
     "Urn",
     "YuleSimon",
 ]

@@ -28,6 +28,7 @@ REQUIRED = inspect.Parameter.empty
 
 # Far beyond any use, and small enough that no sum of weights overflows.
 _LARGEST = 1e100
+_MOST_AT_ONCE = 10**9
 _BYTES_PER_OBJECT = 64  # an item as a Python object, its place in a list, and its code
 _PYTHON_SLICE = 256  # steps between two looks for Ctrl-C, where each may be slow
 
@@ -219,9 +220,7 @@ def check_names(kind: type[Model], given: Collection[str]) -> None:
 
 
 def checked_steps(steps: object) -> int:
-    whole = whole_number("steps", steps, least=1)
-    memory.require_countable(whole)
-    return whole
+    return whole_number("steps", steps, least=1, most=memory.MAX_EVENTS)
 
 
 def real(name: str, value: object, *, most: float = _LARGEST, positive: bool = False) -> float:
@@ -232,3 +231,22 @@ def real(name: str, value: object, *, most: float = _LARGEST, positive: bool = F
             return int(given) if given < 2**53 and float(given).is_integer() else float(given)
     rule = "above 0" if positive else "at least 0"
     raise InputError(f"{name} is {value!r}, but must be a number, {rule} and at most {most:g}.")
+
+
+def whole(name: str, value: object, *, least: int = 0) -> int:
+    """Return `value` as an int, if it is a number of things that a run can tell apart."""
+    return whole_number(name, value, least=least, most=_MOST_AT_ONCE)
+
+
+def truth(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} is {value!r}, but must be True or False.")
+    return bool(value)
+
+
+def require_numberable(amount: int, things: str) -> None:
+    if amount > memory.MAX_EVENTS:
+        raise InputError(
+            f"This run makes more than {memory.MAX_EVENTS:,} {things}, which is the limit. "
+            "Lower nu, or ask for fewer steps."
+        )

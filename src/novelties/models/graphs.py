@@ -35,7 +35,8 @@ _TWO_NAMES = "Give two names for each edge. Edges start at weight 1, so leave ou
 class Graph:
     """Node i's edges are `arcs[firsts[i]:firsts[i + 1]]`.
 
-    An arc holds the node at the other end, and the edge's place among that node's edges.
+    An arc holds the node at the other end, and the edge's place among that node's edges. In a
+    directed graph that place means nothing.
     """
 
     names: pl.Series
@@ -43,6 +44,7 @@ class Graph:
     arcs: Array
     size: int
     digest: str
+    directed: bool = False
 
     def __repr__(self) -> str:
         return f"<{self.size:,} edges on {len(self.names):,} nodes, sha256 {self.digest[:16]}>"
@@ -53,11 +55,14 @@ class Graph:
     def __hash__(self) -> int:
         return hash(self.digest)
 
+    def matrix(self) -> csr_array:
+        """A 1 in row i and column j for each arc from i to j."""
+        arcs = np.ones(len(self.arcs)), self.arcs[:, 0].copy(), self.firsts
+        return csr_array(arcs, shape=(len(self.names),) * 2)
+
     def parts(self) -> int:
         """How many pieces the graph falls into."""
-        linked = np.ones(len(self.arcs), np.bool_)
-        matrix = csr_array((linked, self.arcs[:, 0].copy(), self.firsts))
-        return connected_components(matrix, directed=False, return_labels=False)
+        return connected_components(self.matrix(), directed=False, return_labels=False)
 
     def node_called(self, name: Any) -> int:
         node = self.names.cast(pl.String).index_of(str(name))
@@ -67,9 +72,12 @@ class Graph:
         return node
 
 
-def as_graph(edges: Any) -> Graph:
-    """The undirected graph of these pairs, this table of two columns, or this text file."""
+def as_graph(edges: Any, directed: bool = False) -> Graph:
+    """The graph of these pairs, this table of two columns, or this text file."""
     if isinstance(edges, Graph):
+        if edges.directed != directed:
+            kind = "directed" if edges.directed else "undirected"
+            raise InputError(f"These edges were read as {kind}. Give the pairs or the file again.")
         return edges
     ends = as_series(_ends(edges), "edges")
     if not len(ends):
@@ -81,7 +89,8 @@ def as_graph(edges: Any) -> Graph:
     nodes = encode(ends)
     one, other = nodes.codes.astype(np.int64).reshape(-1, 2).T
     width = nodes.distinct
-    pairs = np.unique(np.concatenate([one * width + other, other * width + one]))
+    forth, back = one * width + other, other * width + one
+    pairs = np.unique(forth if directed else np.concatenate([forth, back]))
     sources, targets = np.divmod(pairs, width)
     firsts = np.searchsorted(sources, np.arange(width + 1))
     ways_back = np.searchsorted(pairs, targets * width + sources) - firsts[targets]
@@ -91,15 +100,16 @@ def as_graph(edges: Any) -> Graph:
         names,
         firsts,
         arcs=np.column_stack([targets, ways_back]).astype(np.int32),
-        size=int((sources <= targets).sum()),
+        size=len(pairs) if directed else int((sources <= targets).sum()),
         digest=digest.hexdigest(),
+        directed=directed,
     )
 
 
 def _ends(edges: Any) -> Any:
     """Both ends of the first edge, then both of the second, and so on."""
     if isinstance(edges, str | os.PathLike):
-        return _read(Path(edges).expanduser())
+        return _read(Path(os.path.expanduser(edges)))  # noqa: PTH111, which raises on ~nobody/
     if isinstance(edges, pl.DataFrame):
         edges = edges.iter_rows()
     elif hasattr(edges, "itertuples"):  # pandas
@@ -128,6 +138,8 @@ def _read(path: Path) -> list[str]:
         raise InputError(f"Cannot read {path}: {error.strerror}. Give a text file.") from None
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text. Save it so, with one edge a line.") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r} is no path. Give that of an edge list.") from None
     ends: list[str] = []
     separator = None
     for number, line in enumerate(text.split("\n"), 1):

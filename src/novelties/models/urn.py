@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from novelties.errors import InputError, one_of
 from novelties.events import Events, assemble
-from novelties.models.base import STAGE, Model, Theory, real
+from novelties.models.base import STAGE, Model, Theory, real, truth
 from novelties.models.growth import solve_distinct, urn_theory
 from novelties.progress import slices
 from novelties.support.columns import Column
@@ -60,15 +60,11 @@ class Urn(Model):
     law: str = "fixed"
 
     def __post_init__(self) -> None:
-        if not isinstance(self.reinforce_first, bool | np.bool_):
-            raise InputError(
-                f"reinforce_first is {self.reinforce_first!r}, but must be True or False."
-            )
         self._set(
             rho=real("rho", self.rho),
             nu=real("nu", self.nu),
             n0=real("n0", self.n0, positive=True),
-            reinforce_first=bool(self.reinforce_first),
+            reinforce_first=truth("reinforce_first", self.reinforce_first),
             law=str(one_of("law", self.law, LAWS)),
         )
         if self.law == "fat-tailed" and min(self.rho, self.nu) <= 1:

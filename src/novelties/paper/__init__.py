@@ -48,6 +48,7 @@ def write_reproduction(
 ) -> Reproduction:
     """`reproduce`, with the `command` that repeats the run in place of the Python for it."""
     home = files.check_writable(folder, folder=True)
+    files.check_writable(home / "index.html", kind="html")
     lab = Lab(quick, concrete_seed(rng), executor)
     paths = {name: str(path) for name, path in data.items() if path is not None}
     # The data comes first, so that a bad file is refused before minutes of simulation.

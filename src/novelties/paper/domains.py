@@ -18,7 +18,7 @@ from novelties.events import Events
 from novelties.measures.nulls import FEWEST_FOR_A_VERDICT
 from novelties.paper import books
 from novelties.paper.claims import Chapter, Claim, renamed
-from novelties.paper.corpus import crossover
+from novelties.paper.corpus import two_regimes
 from novelties.paper.runs import Lab
 from novelties.results.reading import reading
 from novelties.results.result import Result, figures_of
@@ -69,7 +69,7 @@ def sections(name: str, events: Events, lab: Lab) -> list[Chapter]:
     pooled = measure(events)
     found = [_pooled(name, pooled, smaller)]
     if name == "texts":
-        found.append(crossover(events, domain.beta, smaller))
+        found.append(two_regimes(pooled.zipf, domain.beta, smaller))
         people = books.chosen(events, domain.active)
     elif pooled.user_count > 1:
         active = pick_users(events, domain.active, (), "active", lab.seed)
