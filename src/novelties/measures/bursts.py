@@ -60,8 +60,10 @@ class Bursts(Result):
             "of the reshuffles, so none is here for being rare, or for being one among thousands."
         )
         table = TextTable([thing, "times", "S", "shuffled", "effect (sd)"], rows)
+        most = f"The most clustered {thing}s: {'; '.join(self.names[:5])}."
+        tests = setting.beside.get("clustering", {}).values()
         return [
-            Section("Bursts", [f"The most clustered {thing}s: {'; '.join(self.names[:5])}."]),
+            Section("Bursts", [most] if not tests or any(t.significant for t in tests) else []),
             Section(heading, [sentence], table, self._figures(), in_summary=not setting.beside),
         ]
 
