@@ -31,7 +31,18 @@ if TYPE_CHECKING:
     from novelties.measures.richness import richness
     from novelties.measures.taylor import taylor
     from novelties.measures.zipf import zipf
-    from novelties.models import EdgeWalk, GraphWalk, Model, SemanticUrn, Urn, YuleSimon
+    from novelties.models import (
+        EdgeWalk,
+        GraphWalk,
+        InteractingUrns,
+        MemoryUrn,
+        Model,
+        SemanticUrn,
+        SocialUrn,
+        TriggeringWalk,
+        Urn,
+        YuleSimon,
+    )
     from novelties.paper import reproduce
     from novelties.progress import watch
     from novelties.readers import read
@@ -82,8 +93,12 @@ __all__ = [
     "Events",
     "GraphWalk",
     "InputError",
+    "InteractingUrns",
+    "MemoryUrn",
     "Model",
     "SemanticUrn",
+    "SocialUrn",
+    "TriggeringWalk",
     "Urn",
     "YuleSimon",
     "__version__",
