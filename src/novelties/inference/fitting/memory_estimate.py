@@ -11,7 +11,7 @@ import numpy as np
 from novelties.inference.fitting import sandwich
 from novelties.inference.fitting.estimates import Estimate, with_interval
 from novelties.inference.fitting.memory_likelihood import (
-    Past,
+    Recall,
     choices,
     log_chances,
     log_chances_of_novelty,
@@ -41,8 +41,9 @@ class MemoryEstimate(Estimate):
     """The fitted `MemoryUrn`.
 
     `parameters` has the model's, and the shares of the repeats that it puts down to each source:
-    `habit_share`, `recency_share` and `replay_share`. The intervals come from the curvature of the
-    likelihood, and cover the shares, `sigma`, `streak` and `kappa`, where those were fitted freely.
+    `habit_share`, `recency_share` and `replay_share`. `first_weight` is 1 − σ. The intervals come
+    from the slopes of the likelihood. They cover the shares, `first_weight`, `streak` and `kappa`,
+    where those were fitted and are off their bounds.
 
     Attributes:
         events, repeats: How many were fitted, from the start. `log_likelihood` covers just these.
@@ -78,7 +79,7 @@ def part_fitted(length: int) -> int:
 
 def fit_memory(items: Column) -> MemoryEstimate:
     """Fit the memory urn to these items, or to the first `part_fitted` of them."""
-    past = Past(items.codes[: part_fitted(len(items))])
+    past = Recall(items.codes[: part_fitted(len(items))])
     length = len(past.codes)
     search = RepeatSearch(past)
 
@@ -109,7 +110,7 @@ def fit_memory(items: Column) -> MemoryEstimate:
     by_band["replay"] = sums.offered[sums.slots.replay]
     return MemoryEstimate(
         "memory",
-        shares | model.parameters,
+        shares | {"first_weight": 1 - model.sigma} | model.parameters,
         plain,
         sums.height + float(log_chances_of_novelty(model, past, length).sum()),
         None,
@@ -128,7 +129,7 @@ def fit_memory(items: Column) -> MemoryEstimate:
 class _Sums:
     """What the intervals and shares need, summed over the repeats."""
 
-    def __init__(self, model: MemoryUrn, past: Past) -> None:
+    def __init__(self, model: MemoryUrn, past: Recall) -> None:
         self.slots = slots = slots_of(model)
         # The slots that add up to each source's weight, and all the slots that belong to it.
         whole, own = np.zeros((2, len(SOURCES), slots.size), np.float32)
@@ -164,7 +165,7 @@ def _intervals(model: MemoryUrn, search: RepeatSearch, sums: _Sums) -> list[dict
         for name, share, slopes in zip(SOURCES, sums.shares, sums.share_slopes, strict=True)
         if 0 < share < 1
     }
-    scales["sigma"] = -unit[slots.habit[FIRST]], -math.log(1 - model.sigma), lambda x: -np.expm1(-x)
+    scales["first_weight"] = unit[slots.habit[FIRST]], math.log(1 - model.sigma), np.exp
     if model.replay:
         scales["streak"] = unit[slots.streak[0]], math.log(model.streak), np.exp
     if model.kappa < 1:
@@ -194,7 +195,7 @@ def _spans(weights: Array, edges: Array) -> tuple[float, ...]:
     return tuple(np.floor(np.interp(SPAN_QUANTILES, below, ends)).tolist())
 
 
-def _urn_log_chances(past: Past, half: int) -> Array | None:
+def _urn_log_chances(past: Recall, half: int) -> Array | None:
     """Of the events from `half` on, in the urn that is fitted to those before them."""
     first = Column(past.codes[:half], int(past.codes[:half].max()) + 1)
     if (first.counts() > 1).sum() < FEWEST_REPEATED:

@@ -27,7 +27,7 @@ from novelties.support.jit import Array, kernel
 _CHUNK = 2048  # events whose rows are held at once
 
 
-class Past:
+class Recall:
     """What the memory urn knows at each event of a history, whatever its parameters are.
 
     Attributes:
@@ -84,7 +84,7 @@ class Choices(NamedTuple):
     offered: Array
 
 
-def choices(model: MemoryUrn, past: Past, stop: int) -> Iterator[Choices]:
+def choices(model: MemoryUrn, past: Recall, stop: int) -> Iterator[Choices]:
     """The repeats among the first `stop` events. Each lot overwrites the rows of the one before."""
     rules = weights_of(model)
     usual = chance(trend(model, 1, stop))
@@ -102,7 +102,7 @@ def choices(model: MemoryUrn, past: Past, stop: int) -> Iterator[Choices]:
             yield Choices(positions, np.log(chances[:size]), rows[0, :size], rows[1, :size])
 
 
-def novelty_terms(model: MemoryUrn, past: Past, stop: int, spells: int) -> Array:
+def novelty_terms(model: MemoryUrn, past: Recall, stop: int, spells: int) -> Array:
     """What shift, tilt, absorption and the spells multiply, a row each, from the second event."""
     odds = trend(model, 1, stop)
     usual = chance(odds)
@@ -111,14 +111,14 @@ def novelty_terms(model: MemoryUrn, past: Past, stop: int, spells: int) -> Array
     return np.array([np.ones(len(odds)), odds, past.streaks[1:stop], *rows])
 
 
-def log_chances_of_novelty(model: MemoryUrn, past: Past, stop: int) -> Array:
+def log_chances_of_novelty(model: MemoryUrn, past: Recall, stop: int) -> Array:
     """For each event, of its being new or not. The first is certain."""
     factors = np.array([model.shift, model.tilt, model.absorption, *model.spells])
     odds = factors @ novelty_terms(model, past, stop, len(model.spells))
     return np.append(0.0, log_chance(np.where(past.new[1:stop], odds, -odds)))
 
 
-def log_chances(model: MemoryUrn, past: Past) -> Array:
+def log_chances(model: MemoryUrn, past: Recall) -> Array:
     """The log-likelihood of each event, given all before it."""
     heights = log_chances_of_novelty(model, past, len(past.codes))
     for lot in choices(model, past, len(past.codes)):

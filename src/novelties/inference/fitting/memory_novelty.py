@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from novelties.inference.fitting.memory_climb import Ground, Prior, climb
-from novelties.inference.fitting.memory_likelihood import Past, log_chance, novelty_terms
+from novelties.inference.fitting.memory_likelihood import Recall, log_chance, novelty_terms
 from novelties.models.memory_urn import MemoryUrn, chance, spans
 from novelties.support.jit import Array
 
@@ -20,7 +20,7 @@ _SPANS_IN_A_HISTORY = 20
 _SHORT_SPELLS, _EVIDENCE = 4, 12.0
 
 
-def fit_trend(past: Past, stop: int) -> MemoryUrn:
+def fit_trend(past: Recall, stop: int) -> MemoryUrn:
     """The trend of the first `stop` events, in an urn that has no memory yet."""
     edges = np.unique(np.geomspace(1, stop, _BINS).round().astype(np.int64))
     novelties = np.add.reduceat(past.new[:stop], edges[:-1], dtype=np.int64)
@@ -42,7 +42,7 @@ def fit_trend(past: Past, stop: int) -> MemoryUrn:
     return MemoryUrn(c=level + b * np.log(pivot + t0), b=b, t0=t0, spells=(), recency=(), replay=())
 
 
-def with_spells(model: MemoryUrn, past: Past, stop: int) -> MemoryUrn:
+def with_spells(model: MemoryUrn, past: Recall, stop: int) -> MemoryUrn:
     """`model` with the spells that the first `stop` events show, and with a replay's absorption."""
     count = int((spans(_MOST_SPELLS) <= stop / _SPANS_IN_A_HISTORY).sum())
     terms = novelty_terms(model, past, stop, count)

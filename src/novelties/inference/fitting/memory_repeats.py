@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from novelties.inference.fitting.memory_climb import Ground, Prior, climb
-from novelties.inference.fitting.memory_likelihood import Past, Slots, choices, slots_of
+from novelties.inference.fitting.memory_likelihood import Recall, Slots, choices, slots_of
 from novelties.models.memory_urn import (
     FIRST,
     HEAVIEST,
@@ -46,7 +46,7 @@ class RepeatSearch:
         point: The parameters, of which the logarithms of the weights are sums.
     """
 
-    def __init__(self, past: Past) -> None:
+    def __init__(self, past: Recall) -> None:
         self.past = past
         self.bands = bands_for(len(past.codes))
         self.slots = Slots(self.bands)
