@@ -17,7 +17,7 @@ from novelties.readers.opening.sources import Source
 from novelties.readers.options import Options
 from novelties.readers.parsing import Parsed, parse_file
 from novelties.readers.parts import Part, Reader
-from novelties.readers.tables import advice, doubts, evidence, exports
+from novelties.readers.tables import advice, evidence, exports, hints
 from novelties.readers.tables.formats import syntaxes
 from novelties.readers.tables.roles import KNOWN, NAMED, Casting, find_roles
 from novelties.readers.tables.rows import parse_table
@@ -135,7 +135,7 @@ def _parse_table(entry: Seen, table: Table, options: Options) -> Part:
     casting = find_roles(sample, options, table.source, entry["name"])
     for column in entry["columns"]:
         column["role"], column["why"] = _role(column["name"], casting)
-    entry["alternatives"] = _words([[flag] for flag in doubts.instead(casting)])
+    entry["alternatives"] = _words([[flag] for flag in hints.instead(casting)])
     return parse_table(table, casting, options)
 
 

@@ -1,7 +1,7 @@
 """Which column is the item, the label, the user and the time, and on what evidence.
 
 A column gets a role because the user named it, because the export is known, or by its name. In
-the last case `doubts` checks that its values fit too.
+the last case `hints` checks that its values fit too.
 """
 
 from __future__ import annotations

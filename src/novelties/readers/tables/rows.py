@@ -12,9 +12,9 @@ from novelties.readers.options import Options
 from novelties.readers.parts import Part
 from novelties.readers.tables import (
     column_names,
-    doubts,
     exports,
     filters,
+    hints,
     names,
     ordering,
     tags,
@@ -63,9 +63,9 @@ def parse_table(table: Table, casting: Casting, options: Options) -> Part:
         notes = part.warnings if name in (*roles.item, roles.label, roles.user) else []
         notes = [] if roles.kind == "text" and name in roles.item else notes
         read.names[name] = names.tidy(column, notes, tags=are_tags, escaped=saved)
-    doubt = None if saved else doubts.about_the_item(casting)
+    doubt = None if saved else hints.about_the_item(casting)
     if not saved:
-        part.warnings += filter(None, [doubt, *doubts.about_the_rest(casting, options)])
+        part.warnings += filter(None, [doubt, *hints.about_the_rest(casting, options)])
 
     sieve = _Sieve(size, table.skipped)
     if len(roles.columns) > 1 and not all(map(str.isdecimal, roles.named)):
@@ -76,7 +76,7 @@ def parse_table(table: Table, casting: Casting, options: Options) -> Part:
     rows = int(np.count_nonzero(sieve.kept))
     empty = sum(sieve.drop(read.names[n].codes < 0, _without(n, roles)) for n in roles.item[::-1])
     if casting.why["item"] == GUESSED and not saved and not doubt:
-        part.facts["remedy"] = doubts.remedy(casting)
+        part.facts["remedy"] = hints.remedy(casting)
         if empty > rows / 2:
             part.warnings.append(
                 f"The item was taken to be {' + '.join(roles.item)!r}, which is empty in "
