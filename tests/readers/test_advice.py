@@ -133,6 +133,13 @@ CASES = {
         "item",
         ["user=u0", "user=u1"] * 3,
     ),
+    "markup": (
+        '<?xml version="1.0"?><memo kind="note"><to>Kit</to> <say>Tea</say></memo>',
+        {"name": "a.xml"},
+        "--format html",
+        "item",
+        ["kit", "tea"],
+    ),
     "prose after all": (
         "Open a_b(c) here now.\n",
         {"name": "a.txt"},

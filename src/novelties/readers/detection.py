@@ -54,6 +54,6 @@ def reader_for(source: Source, options: Options) -> Reader:
             return reader
     decoding.require_text(source, options.encoding)
     raise UnrelatedError(
-        "It is markup, but no MediaWiki dump, bookmark file or Stack Exchange dump. "
-        "To read it as plain text all the same, use --format text."
+        "It is markup, but no dump, export or document that is recognised. If it is a log, save "
+        "it as CSV or JSON. For the words between its tags, use --format html."
     )
