@@ -49,6 +49,8 @@ def merge(parts: list[Part], options: Options) -> Events:
         parts = parts[::-1] if _run_newest_first(parts) else parts
         clock = _joined([part.array("times") for part in parts])
         order = ordering.by_time(clock)
+        if order is not None or any(part.facts["backwards"] for part in parts):
+            origin["reordered"] = True  # so a mask made from the table does not fit the events
     roles = ("items", "labels", "users")
     columns = {role: column for role in roles if (column := _column(parts, role)) is not None}
     if marked := {part.facts.get("marked") for part in parts} - {None}:
