@@ -181,3 +181,27 @@ def test_the_groups_of_a_frame_can_be_compared(plays):
     ):
         halves = nv.compare(groups, shuffles=0).histories
         assert {name: one.events for name, one in halves.items()} == {"1": 2, "2": 2}
+
+
+def test_the_display_says_what_the_reader_did():
+    frame = pd.DataFrame({"item": ["a", None, "b"], "time": ["2019-01-01", *["2020-01-01"] * 2]})
+    events = nv.read(frame, since=2020)
+    for words in ("Columns: item from item; time", "; 1 before --since.", "new within that period"):
+        assert words in events._repr_html_()
+    assert "Left out" not in events[:1]._repr_html_()
+
+
+@pytest.mark.parametrize("make", [lambda frame: nv.Events(frame["item"], times=frame["time"])])
+def test_a_mask_from_a_frame_in_another_order_is_warned_of(make):
+    frame = pd.DataFrame({"item": list("abcd"), "time": pd.date_range("2020", periods=4)})
+
+    def warned(events, mask):
+        return "they are the wrong ones" in events[mask]._repr_html_()
+
+    assert not warned(make(frame), frame["item"] == "a")
+    for other in (frame[::-1], frame.iloc[[1, 0, 2, 3]]):
+        events = make(other)
+        assert warned(events, other["item"] == "a")
+        rows = events.to_pandas()
+        assert not warned(events, rows["item"].isin(["a"]) & (rows["time"].dt.year == 2020))
+        assert not warned(events, ~rows["item"].str.contains("a"))

@@ -13,6 +13,7 @@ from novelties.errors import InputError, one_of
 from novelties.support import glimpses, memory
 from novelties.support.columns import Column, as_series, encode, first_meetings, lookup
 from novelties.support.forks import require_threads
+from novelties.support.formatting import visible
 from novelties.support.jit import Array
 from novelties.support.selecting import chosen_rows
 
@@ -22,6 +23,12 @@ if TYPE_CHECKING:
 SEQUENCES = ("first", "all")
 NO_MOTHER, ABSENT_MOTHER = -1, -2
 _COLUMNS = ("item", "label", "user", "time")
+_OWN_ROWS = "novelties"  # among the `attrs` of `to_pandas`, which pandas hands on to a mask
+_FOREIGN_MASK = (
+    "These events were picked by position, with a pandas column. If that came from the table that "
+    "was read, they are the wrong ones, because its rows were then put in order of time. Make the "
+    "mask from events.to_pandas(), or filter the table before reading it."
+)
 
 
 class Events:
@@ -62,18 +69,19 @@ class Events:
             if values is not None or role == "items"
         }
         _check(series)
-        clock = None
+        clock = origin = None
         if times is not None:
             clock = _as_times(series.pop("times"))
             if (clock[1:] < clock[:-1]).any():
                 order = np.argsort(clock, kind="stable")
-                clock = clock[order]
+                clock, origin = clock[order], {"reordered": True}
                 series = {role: values.gather(order) for role, values in series.items()}
         coded = {role: encode(values) for role, values in series.items()}
         born_of = None
         if mothers is not None:
             born_of = _code_mothers(mothers, coded["items"], coded.get("labels", coded["items"]))
-        self._fill(coded["items"], coded.get("labels"), coded.get("users"), clock, born_of)
+        columns = (coded["items"], coded.get("labels"), coded.get("users"))
+        self._fill(*columns, clock, born_of, origin=origin)
 
     def _fill(
         self,
@@ -103,7 +111,13 @@ class Events:
 
         Events with times stay in order of time, so their positions may not run backwards.
         """
-        return subset(self, chosen_rows(key, len(self), in_order=self._times is not None))
+        rows = chosen_rows(key, len(self), in_order=self._times is not None)
+        part = subset(self, rows)
+        # A mask from the frame that was read has the right length, and may fit other events.
+        foreign = hasattr(key, "iloc") and _OWN_ROWS not in key.attrs
+        if foreign and self.origin.get("reordered") and "subset_of" not in self.origin:
+            part.origin["warnings"] = [*self.origin.get("warnings", []), _FOREIGN_MASK]
+        return part
 
     # A length and an index would make Python, NumPy and pandas take a history for a sequence, and
     # unpack it where it is meant as one entry of a list, an array or a column.
@@ -118,11 +132,12 @@ class Events:
         return f"<Events: {self._sizes()}>"
 
     def _repr_html_(self) -> str:
-        return glimpses.as_html_table(self._sizes(), self._ends())
+        return glimpses.as_html_table(self._sizes(), self._ends(), self._notes())
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         alone = len(printer.stack) <= 1  # inside a list, the table would be in the way
-        printer.text(f"{self!r}\n{glimpses.as_text_table(self._ends())}" if alone else repr(self))
+        rest = [glimpses.as_text_table(self._ends()), *self._notes()] if alone else []
+        printer.text("\n".join([repr(self), *rest]))
 
     def _sizes(self) -> str:
         parts = [f"{len(self):,} events", f"{self.distinct:,} distinct"]
@@ -131,6 +146,17 @@ class Events:
         if self._users is not None:
             parts.append(f"{self._users.distinct:,} users")
         return ", ".join(parts)
+
+    def _notes(self) -> list[str]:
+        """What a reader guessed, left out and doubted, which nothing else shows before a result."""
+        origin = self.origin
+        columns = [
+            f"{role} from {name}" for role, name in origin.get("columns", {}).items() if name
+        ]
+        skipped = {} if "subset_of" in origin else origin.get("skipped", {})
+        listed = {"Columns": columns, "Left out": [f"{n:,} {why}" for why, n in skipped.items()]}
+        notes = [f"{title}: {'; '.join(parts)}." for title, parts in listed.items() if parts]
+        return [visible(note) for note in (*notes, *origin.get("warnings", []))]
 
     def _ends(self) -> list[list[str]]:
         rows = glimpses.ends_of(len(self))
@@ -205,7 +231,9 @@ class Events:
 
         times = np.full(len(self), "NaT", "M8[us]") if self._times is None else self._times
         columns = {"item": self._items, "label": self._labels, "user": self._users}
-        return pd.DataFrame({role: named(c) for role, c in columns.items()} | {"time": times})
+        frame = pd.DataFrame({role: named(c) for role, c in columns.items()} | {"time": times})
+        frame.attrs[_OWN_ROWS] = "events"
+        return frame
 
     def novelties(self) -> pl.DataFrame:
         """One row a distinct item, in order of discovery.

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 import novelties as nv
+from novelties.analysis.individuals import against_the_pool
 from novelties.measures import user_laws
 
 SIZES = [1, 29, 30, 30, 99, 100, 100, 101, 400, 400, 1500, 3000]
@@ -90,6 +91,14 @@ def test_only_a_wikis_bots_are_marked():
     assert not nv.individuals(events)["bot"].any()
     events.origin["kind"] = "wiki"
     assert nv.individuals(events)["bot"].to_list() == [False, True, False]
+
+
+def test_the_summary_keeps_the_doubts_about_its_numbers():
+    assert "no labels" not in str(against_the_pool(crowd()))
+    unlabelled = nv.Events(crowd().items, users=crowd().users)
+    assert "an album or a series counts" in against_the_pool(unlabelled).warnings[-1]
+    row_ids = against_the_pool(nv.Events(range(1000), users=np.arange(1000) % 50))
+    assert row_ids.warnings[0].startswith("Pooled: None of the items repeats")
 
 
 def test_a_history_without_users_is_refused():

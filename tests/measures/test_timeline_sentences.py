@@ -17,7 +17,7 @@ def test_the_sentences_name_the_richest_period_and_what_lasted():
     text = said(
         items, [1] * 2 + [3] * 5 + [4] * 5 + [6] * 8, labels=[name.upper() for name in items]
     )
-    assert "the richest month was March 2020, with 3 new items and 3 new labels. Of" in text
+    assert "the richest period was March 2020, with 3 new items and 3 new labels. Of" in text
     assert (
         "items first met in the second half of the events, these came back most often: "
         "“g” (3 events since June 2020), “f” (2 events since April 2020)."
@@ -49,3 +49,9 @@ def test_the_first_tenth_does_not_count_towards_the_richest():
 )
 def test_a_period_has_its_name(period, name):
     assert f"lies within one {period}: {name}." in said([1, 2], [6, 6], period=period)
+
+
+def test_it_speaks_of_songs_and_artists_even_on_its_own():
+    events = nv.Events([1, 2], ["x", "y"], times=["2020-01-01", "2021-01-01"])
+    events.origin["kind"] = "music"
+    assert "1 new song and 1 new artist" in " ".join(str(timeline(events)).split())

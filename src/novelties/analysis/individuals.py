@@ -7,12 +7,13 @@ import polars as pl
 
 from novelties.analysis.individuals_result import Individuals
 from novelties.analysis.people import bots_among, require_users
-from novelties.events import Events, item_column, require_events
+from novelties.events import Events, has_labels, item_column, require_events
 from novelties.measures import heaps, zipf
 from novelties.measures.lift import FLOOR, lift, lift_of_each
 from novelties.measures.significance import LEVEL
 from novelties.measures.user_laws import UserLaws
 from novelties.results.provenance import describe_input, describe_run
+from novelties.results.setting import Setting
 from novelties.support.forks import require_threads
 from novelties.support.formatting import count
 
@@ -76,18 +77,18 @@ def individuals(events: Events) -> pl.DataFrame:
 def against_the_pool(events: Events) -> Individuals:
     """The table of `individuals`, beside the same measures of all events together."""
     table = individuals(events)
-    pooled = {
-        "beta": heaps.heaps_from_births(item_column(events).births(), len(events)).beta,
-        "alpha": zipf.zipf(events).alpha,
-        "lift": lift(events).ratio,
-    }
-    warnings = list(events.origin.get("warnings", []))
+    described, run = describe_input(events), describe_run(events, {}, None)
+    growth = heaps.heaps_from_births(item_column(events).births(), len(events))
+    pooled = {"beta": growth.beta, "alpha": zipf.zipf(events).alpha, "lift": lift(events).ratio}
+    doubts = (f"Pooled: {Setting.of(described).own_words(doubt)}" for doubt in growth.warnings)
+    warnings = [*events.origin.get("warnings", []), *doubts]
     if unknown := len(events) - int(table["events"].sum()):
         warnings.append(
             f"No user is known for {count(unknown, 'event')}. Such events are in no row, but "
             "count towards the pooled β and α."
         )
-    described, run = describe_input(events), describe_run(events, {}, None)
+    if table["lift"].count() and not has_labels(events) and described.get("kind") != "text":
+        warnings.append("There are no labels, so an album or a series counts towards each lift.")
     return Individuals(len(events), events.distinct, table, pooled, described, warnings, run)
 
 

@@ -149,7 +149,8 @@ def _verdicts(result: Individuals, user: str) -> list[str]:
     return [
         "The lift is how many times as likely a discovery is just after another. It is detected "
         f"for {verdicts.sum():,} of the {count(len(verdicts), user)} with enough data, where "
-        f"chance alone would give up to about {LEVEL:.0%} of them."
+        f"chance alone would give up to about {LEVEL:.0%} of them. It cannot tell one discovery "
+        "causing the next from an exploring mood, a playlist or grammar."
     ]
 
 

@@ -88,13 +88,14 @@ class Timeline(Result):
     richest: Richest | None
     lasting: list[Discovery]
     lasting_labels: list[Discovery] | None
+    _kind: str = ""  # of history, which has its own words for items and labels
 
     def to_dict(self) -> dict[str, Any]:
         def dated(record: Richest | Discovery) -> dict[str, Any]:
             return asdict(record) | {"start": str(record.start)}
 
         return jsonable(
-            vars(self)
+            {key: value for key, value in vars(self).items() if key[0] != "_"}
             | {
                 "start": np.datetime_as_string(self.start),
                 "richest": self.richest and dated(self.richest),
@@ -111,6 +112,7 @@ class Timeline(Result):
         return pl.DataFrame({"start": start} | counts | labels)
 
     def _sections(self, setting: Setting) -> list[Section]:
+        setting = Setting.of({"kind": self._kind})
         sentences = [_richest_sentence(self, setting)]
         if self.lasting_labels:
             sentences.append(_lasting_sentence(self.lasting_labels, setting.label, self.period))
@@ -142,6 +144,7 @@ def timeline(events: Events, period: str | None = None) -> Timeline | None:
         richest,
         items.lasting(),
         None if labels is None else labels.lasting(),
+        events.origin.get("kind", ""),
     )
 
 
@@ -203,7 +206,7 @@ def _richest_sentence(result: Timeline, setting: Setting) -> str:
     if result.novelties[place] > richest.novelties:
         in_all = f" With its share of that tenth, it had {result.novelties[place]:,} new in all."
     return (
-        f"After the first tenth of the events, when much is new, the richest {result.period} was "
+        f"After the first tenth of the events, when much is new, the richest period was "
         f"{when}, with {found}.{in_all}"
     )
 

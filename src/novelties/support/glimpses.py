@@ -32,7 +32,7 @@ def cells(positions: Array, table: pl.DataFrame) -> list[list[str]]:
     return lines
 
 
-def as_html_table(caption: str, lines: list[list[str]]) -> str:
+def as_html_table(caption: str, lines: list[list[str]], notes: list[str]) -> str:
     def row(line: list[str], tag: str) -> str:
         first, *rest = map(html.escape, line)
         others = "".join(f'<{tag} style="text-align: left">{cell}</{tag}>' for cell in rest)
@@ -42,7 +42,9 @@ def as_html_table(caption: str, lines: list[list[str]]) -> str:
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(caption)}</p>'
         f'<table style="margin-left: 0"><thead>{row(lines[0], "th")}</thead>'
-        f"<tbody>{''.join(row(line, 'td') for line in lines[1:])}</tbody></table></div>"
+        f"<tbody>{''.join(row(line, 'td') for line in lines[1:])}</tbody></table>"
+        + "".join(f'<p style="max-width: 46rem">{html.escape(note)}</p>' for note in notes)
+        + "</div>"
     )
 
 
