@@ -29,7 +29,8 @@ def test_the_sentences_name_the_richest_period_and_what_lasted():
 
 def test_the_first_tenth_does_not_count_towards_the_richest():
     text = said(list("abcd" + "a" * 16), [1] * 10 + [2] * 10)
-    assert "was January 2020, with 2 new items. With its share of that tenth, it had 4 new" in text
+    assert "was January 2020, with 2 new items. That month began within the first tenth" in text
+    assert "and as a whole had 4 new items." in text
     assert "No item that was first met in the second half of the events came back." in text
     assert "No item was new after the first tenth" in said(
         list("ab" + "a" * 18), [1] * 10 + [2] * 10

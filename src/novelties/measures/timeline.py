@@ -204,7 +204,10 @@ def _richest_sentence(result: Timeline, setting: Setting) -> str:
     (place,) = np.flatnonzero(result.start == richest.start)
     in_all = ""
     if result.novelties[place] > richest.novelties:
-        in_all = f" With its share of that tenth, it had {result.novelties[place]:,} new in all."
+        in_all = (
+            f" That {result.period} began within the first tenth, and as a whole had "
+            f"{count(result.novelties[place], f'new {setting.item}')}."
+        )
     return (
         f"After the first tenth of the events, when much is new, the richest period was "
         f"{when}, with {found}.{in_all}"

@@ -55,6 +55,8 @@ def _draw_chart(chart: Chart, ax: Axes, embedded: bool) -> None:
         ax.axvspan(*chart.window, color="#000000", alpha=0.06, linewidth=0, zorder=0)
     if chart.level is not None:
         ax.axhline(chart.level, color="#808080", linewidth=0.7, zorder=1)
+        ax.update_datalim([(1, chart.level)], updatex=False)  # or it could hide on the axis
+        ax.autoscale_view(scalex=False)
     _label_axis(ax.xaxis, chart.x_label, chart.x_log)
     _label_axis(ax.yaxis, chart.y_label, chart.y_log)
     if dated := [s.x for s in chart.series if np.asarray(s.x).dtype.kind == "M"]:
