@@ -15,7 +15,7 @@ from novelties.inference.fitting.fit_result import warnings_on
 from novelties.results.result import sections_of
 
 BEST = "Which model describes the history best?"
-RELATED = "Do related things follow one another?"
+RELATED = "Do related things follow one another"
 
 
 @cache
@@ -237,7 +237,8 @@ def test_eta_is_put_as_a_factor_beside_that_of_the_shuffles():
     assert "is 4.0 times (3.0 to 5.0) as likely" in found
     assert shuffled == (
         "The fit gives a related item 4.0 times the weight of another. With the events shuffled "
-        "inside short windows, it gives 2.0 times the weight (p = 0.025, from 39 shuffles)."
+        "inside short windows, it gives 2.0 times the weight (p = 0.025, from 39 shuffles). "
+        "Abrupt changes of taste can give such a result too."
     )
     assert left.startswith("What shuffling leaves")
     assert "What shuffling leaves" in said(with_eta(eta_shuffled=0.9), RELATED)

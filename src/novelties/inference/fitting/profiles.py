@@ -160,7 +160,7 @@ class Peak:
 
         distance = reach(Z95, 0.0, Z95 / math.sqrt(max(-self._hessian[place, place], 4.0)), 1e-6)
         if distance is not None and Z95 * factor > drop(distance) and factor > 1:
-            distance = reach(Z95 * factor, distance, 1.1 * (factor - 1) * distance, 1e-2)
+            distance = reach(Z95 * factor, distance, 1.1 * (factor - 1) * distance + 1e-9, 1e-2)
         return None if distance is None else math.exp(self.logs[place] + side * distance)
 
 

@@ -21,7 +21,7 @@ def section_of(semantic: SemanticEstimate, setting: Setting, events: int) -> Sec
     if semantic.mothers_known:
         related = f"has its {setting.label}, or is its mother or its child"
     return Section(
-        "Do related things follow one another?",
+        "Do related things follow one another, by the semantic urn's η?",
         _answer(semantic, setting.item, events, shuffling),
         table_of([semantic]),
         notes=[f"Related to the last {setting.item} is one that is the same, or {related}."],
@@ -56,6 +56,7 @@ def _answer(semantic: SemanticEstimate, item: str, events: int, shuffling: str) 
             f"({rounded(1 / eta, ends)[1]}) as likely to come next as an unrelated one that was "
             "seen as often."
         )
+    shuffled += " Abrupt changes of taste can give such a result too."
     if test.eta_shuffled > _NEAR_ONE:
         return [found, shuffled]
     left = "What shuffling leaves may come from slow changes, differing tastes or a poor fit."
