@@ -15,11 +15,12 @@ def run(cli):
 def test_json_is_what_python_gives_with_the_check(cli, run):
     document = cli("fit", run, "--json", "--seed", 3, "--runs", 19).json
     assert document == nv.fit(nv.read(run), check=True, runs=19, rng=3).to_dict()
-    assert list(document["models"]) == ["urn", "pitman-yor", "yule-simon", "semantic"]
+    assert list(document["models"]) == ["urn", "pitman-yor", "yule-simon", "memory", "semantic"]
     assert document["check"]["model"] == document["best"] != "semantic"
-    for model in document["models"].values():
+    for name, model in document["models"].items():
         assert model["log_likelihood"] < 0
-        assert set(model["parameters"]) - set(model["intervals"]) <= {"reinforce_first"}
+        if name != "memory":  # its weights have no intervals, but the shares that they add up to do
+            assert set(model["parameters"]) - set(model["intervals"]) <= {"reinforce_first"}
         assert list(model["robust_intervals"]) == list(model["intervals"])
     assert set(document["models"]["semantic"]["intervals"]) == {"rho", "nu", "n0", "ratio", "eta"}
 

@@ -7,11 +7,14 @@ import numpy as np
 import pytest
 
 import novelties as nv
+from novelties.events import item_column
 from novelties.inference.fitting import checking
+from novelties.inference.fitting.urn_estimates import fit_plain_models
 
 
 def passes(events):
-    return nv.fit(events, check=True, runs=19, rng=0).check.passed
+    model = fit_plain_models(item_column(events))["urn"].model
+    return checking.check_model(events, "urn", model, 19, 0).passed
 
 
 def test_runs_of_the_model_itself_pass_and_the_same_runs_in_bursts_fail():
@@ -43,6 +46,7 @@ def test_false_alarms_come_at_the_stated_rate():
     assert np.mean(np.array(p_values) <= 0.05) <= 0.12
 
 
+@pytest.mark.slow
 def test_moby_dick_clusters_more_than_the_urn(moby_dick):
     result = nv.fit(moby_dick, check=True, runs=19, rng=1)
     curves = result.check.curves

@@ -36,8 +36,7 @@ def semantic_run(eta=0.2):
 
 
 def section(result, heading):
-    (found,) = (one for one in sections_of(result) if one.heading.startswith(heading))
-    return found
+    return next(one for one in sections_of(result) if one.heading.startswith(heading))
 
 
 def said(result, heading):
@@ -54,7 +53,7 @@ def with_p(check, **p_values):
 
 
 def test_a_run_of_the_urn_passes_and_the_same_run_in_bursts_fails():
-    good, bad = urn_run(), urn_run_in_bursts()
+    good, bad = (replace(one, memory_check=None) for one in (urn_run(), urn_run_in_bursts()))
     assert "passes the model check" in said(good, BEST)
     assert "fails" not in said(good, BEST)
     assert said(good, "Could the history").startswith("Yes")
@@ -75,10 +74,10 @@ def test_the_check_rejects_at_five_per_cent(p, passes):
 
 
 def test_the_check_comes_before_any_number():
-    verdict, _, value = section(urn_run_in_bursts(), BEST).sentences
+    verdict, _, value, _ = section(urn_run_in_bursts(), BEST).sentences
     assert "fails the model check" in verdict
     assert value.endswith("is only a summary of the history.")
-    verdict, _, value = section(urn_run(), BEST).sentences
+    verdict, _, value, _ = section(urn_run(), BEST).sentences
     assert verdict == "The best of three models without semantics, the urn, passes the model check."
     assert value == f"It has ν/ρ = {with_interval(urn_run().models['urn'], 'ratio')}."
     unchecked = replace(urn_run(), check=None)
@@ -271,6 +270,26 @@ def test_the_method_tells_what_was_done():
     ):
         assert words in method
     assert "simulated" not in section(replace(urn_run(), check=None), BEST).method[0]
+
+
+def test_the_memory_urn_shares_the_figures_only_if_it_was_checked_on_all_events():
+    def seen(events, p):
+        check = replace(with_p(urn_run().memory_check, heaps=p), events=events)
+        result = replace(urn_run(), memory_check=check)
+        own = section(result, "Could the history be a run of the memory urn").figures
+        return section(result, BEST).sentences[-1], section(result, "Could").figures[0], own
+
+    verdict, first, own = seen(3000, 0.5)
+    assert verdict == "The memory urn passes the model check."
+    assert [one.label for one in first.series] == ["observed", "urn runs", "memory runs"]
+    assert first.title == "Growth D(N) beside the urn and the memory urn"
+    assert "Each band holds" in first.caption
+    assert not own
+    verdict, first, own = seen(2999, 0.05)
+    assert verdict.startswith("On the first 2,999 events, the memory urn fails the model check")
+    assert (len(first.series), first.title) == (2, "Growth D(N) beside the urn")
+    assert "The band holds" in first.caption
+    assert own[0].name == "check-memory-heaps"
 
 
 def test_the_figures_and_words_of_a_check_are_those_of_what_it_measured():

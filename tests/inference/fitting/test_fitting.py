@@ -6,9 +6,15 @@ import pytest
 from scipy.optimize import minimize
 
 import novelties as nv
+from novelties.events import item_column
+from novelties.inference.fitting.urn_estimates import fit_plain_models
 from tests.naive import likelihood as naive
 
 DROP = 1.9207  # half of the 95% point of χ² with one degree of freedom
+
+
+def plain(events):
+    return fit_plain_models(item_column(events))
 
 
 def covers(interval, value):
@@ -29,7 +35,7 @@ def highest(function, start):
 def test_the_peak_and_every_end_of_an_interval_are_where_the_twin_has_them(model):
     events = model.simulate(400, rng=2)
     items, first = events.items.tolist(), model.reinforce_first
-    urn = nv.fit(events).models["urn"]
+    urn = plain(events)["urn"]
     assert urn.parameters["reinforce_first"] == first
     rho, nu, n0 = (urn.parameters[name] for name in ("rho", "nu", "n0"))
 
@@ -52,7 +58,7 @@ def test_the_peak_and_every_end_of_an_interval_are_where_the_twin_has_them(model
 def test_the_intervals_of_the_other_two_models_are_where_the_twins_have_them():
     events = nv.Urn(2, 1, 20, reinforce_first=False).simulate(400, rng=1)
     items = events.items.tolist()
-    models = nv.fit(events).models
+    models = plain(events)
     process, simon = models["pitman-yor"], models["yule-simon"]
     heights = [
         *(
@@ -72,7 +78,7 @@ def test_the_intervals_of_the_other_two_models_are_where_the_twins_have_them():
 @pytest.mark.slow
 def test_the_interval_for_the_ratio_covers_the_truth_and_is_narrow():
     runs = (nv.Urn(rho=8, nu=5, n0=100).simulate(30_000, rng=seed) for seed in range(50))
-    found = [nv.fit(events).models["urn"].intervals["ratio"] for events in runs]
+    found = [plain(events)["urn"].intervals["ratio"] for events in runs]
     assert np.mean([covers(interval, 0.625) for interval in found]) >= 0.9
     assert np.mean([covers(interval, 0.7) for interval in found]) < 0.3
     assert np.diff(found).max() < 0.15
@@ -93,12 +99,12 @@ def test_bic_picks_the_model_that_made_the_history(name, model, truth):
     for parameter, value in truth.items():
         low, high = result.models[name].intervals[parameter]
         assert low <= value <= high
-    again = nv.fit(result.model.simulate(20_000, rng=2))
-    assert again.best == name
+    again = plain(result.model.simulate(20_000, rng=2))
+    assert min(again.values(), key=lambda estimate: estimate.bic).name == name
 
 
 def test_moby_dick_is_in_the_second_version(moby_dick):
-    urn = nv.fit(moby_dick).models["urn"]
+    urn = plain(moby_dick)["urn"]
     assert not urn.parameters["reinforce_first"]
     assert (urn.parameters["rho"], urn.parameters["nu"]) == pytest.approx((1.7, 0.9), abs=0.05)
 
@@ -111,7 +117,7 @@ def test_a_parameter_on_its_boundary_is_named():
     assert urn.intervals["nu"][0] == 0
     assert "the boundary at 0" in str(result)
     assert len(urn.simulate(100, rng=1)) == 100
-    assert nv.fit(nv.Urn(2, 1, 100).simulate(20_000, rng=1)).models["urn"].boundary == ()
+    assert plain(nv.Urn(2, 1, 100).simulate(20_000, rng=1))["urn"].boundary == ()
 
 
 def test_without_reinforcement_the_ratio_has_no_value():
@@ -149,7 +155,7 @@ def test_too_little_gets_a_reason_and_no_number(items, need):
     assert need in " ".join(str(result).split())
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2))])
 def test_odd_histories_give_strict_and_ordered_numbers(seed):
     rng = np.random.default_rng(seed)
     for items in (

@@ -33,7 +33,7 @@ def test_eta_comes_back_where_mothers_are_known_and_too_high_where_they_are_not(
 
 
 def test_the_model_handed_back_has_the_reported_parameters():
-    fitted = nv.fit(nv.SemanticUrn(3, 4, 0.2, 50).simulate(20_000, rng=1)).models["semantic"]
+    fitted = fit_semantic(nv.SemanticUrn(3, 4, 0.2, 50).simulate(20_000, rng=1))
     assert fitted.model.parameters.items() <= fitted.parameters.items()
     assert fitted.parameters["nu"] == 4
     assert fitted.parameters["rho"] == pytest.approx(3, rel=0.15)
@@ -43,7 +43,7 @@ def test_coarse_pooling_does_not_move_eta():
     events = nv.SemanticUrn(4, 3, 0.3, 40).simulate(80_000, rng=1)
     unpooled = join(list(nearness.repeat_terms(events)))
     exact = find_peak(unpooled, nearness.WHICH_REPEAT, [{"rho": 4, "eta": 0.3}])
-    fitted = nv.fit(events).models["semantic"]
+    fitted = fit_semantic(events)
     assert fitted.parameters["eta"] == pytest.approx(exact.point["eta"], abs=1e-4)
     assert fitted.log_likelihood == pytest.approx(exact.height, abs=1e-3)
 

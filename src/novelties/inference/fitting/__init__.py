@@ -12,6 +12,7 @@ from novelties.events import Events, has_labels, item_column, require_events
 from novelties.inference.fitting.checking import ModelCheck, check_model, default_runs
 from novelties.inference.fitting.estimates import Estimate
 from novelties.inference.fitting.fit_result import Fit, warnings_on
+from novelties.inference.fitting.memory_estimate import MemoryEstimate, fit_memory
 from novelties.inference.fitting.nearness import FEWEST_CHOICES
 from novelties.inference.fitting.semantic_estimate import fit_semantic
 from novelties.inference.fitting.urn_estimates import fit_plain_models
@@ -36,13 +37,13 @@ def fit(
     rng: Seed = None,
     executor: Executor | None = None,
 ) -> Fit:
-    """Fit the urn, Pitman–Yor, Yule–Simon and, with labels, the semantic urn, by likelihood.
+    """Fit the urn, Pitman–Yor, Yule–Simon, the memory urn and, with labels, the semantic urn.
 
     All events count, in their order, whatever `events.sequence` is.
 
     Args:
-        check: Also simulate the best model, and the semantic urn, to test whether the history
-            could be one of their runs. That takes many times longer than the fit.
+        check: Also simulate the best model, the memory urn and the semantic urn, to test whether
+            the history could be one of their runs. That takes many times longer than the fit.
         runs: Simulations for each check. The default falls from 99 to 19 as the history grows.
         rng: A seed or a NumPy generator for the check. The fit itself, with its test of η, is
             the same whatever the seed.
@@ -58,10 +59,12 @@ def fit(
         labelled = has_labels(events) or events.mothers is not None
         fits: list[Any] = [
             partial(fit_plain_models, item_column(events)),
+            partial(fit_memory, item_column(events)),
             partial(fit_semantic, events),
         ]
-        models, *etas = parallel.run(operator.call, fits[: 1 + labelled])
+        models, memory, *etas = parallel.run(operator.call, fits[: 2 + labelled])
         best = min(models, key=lambda name: models[name].bic or 0.0)
+        models["memory"] = memory
         for semantic in etas:
             if semantic is not None:
                 models["semantic"] = semantic
@@ -74,10 +77,12 @@ def fit(
     def checked(name: str | None, stream: int) -> ModelCheck | None:
         if not check or seed is None or name not in models or (model := models[name].model) is None:
             return None
-        size = runs or default_runs(len(events))
-        return check_model(events, name, model, size, child_seed(seed, stream), executor)
+        size, fitted = runs or default_runs(len(events)), events
+        if isinstance(estimate := models[name], MemoryEstimate) and estimate.events < len(events):
+            fitted = events[: estimate.events]
+        return check_model(fitted, name, model, size, child_seed(seed, stream), executor)
 
-    checks = checked(best, 1), checked("semantic", 2)
+    checks = checked(best, 1), checked("semantic", 2), checked("memory", 3)
     return Fit(
         events=len(events),
         distinct=events.distinct,
@@ -87,6 +92,7 @@ def fit(
         models=models,
         check=checks[0],
         semantic_check=checks[1],
+        memory_check=checks[2],
         warnings=[*warnings, *warnings_on(models, checks)],
         provenance=describe_run(events, {"check": check, "runs": runs}, seed),
     )

@@ -68,7 +68,10 @@ def verdict(check: ModelCheck) -> str:
     return "fails the model check: the history does not look like its runs"
 
 
-def section_of(check: ModelCheck, title: str, item: str, label: str) -> Section:
+def section_of(
+    check: ModelCheck, title: str, item: str, label: str, memory: ModelCheck | None = None
+) -> Section:
+    """The figures also get the bands of `memory`, a check of the same events."""
     words = {"item": item, "thing": label if check.of == "labels" else item}
     runs = f"{check.runs} runs of the fitted model"
     if not check.conclusive:
@@ -93,7 +96,11 @@ def section_of(check: ModelCheck, title: str, item: str, label: str) -> Section:
         f"Could the history be a run of {title}?",
         sentences,
         TextTable(["curve", "distance (sd)", "p"], rows),
-        [_chart(check, key, title, words) for key, curve in check.curves.items() if len(curve.x)],
+        [
+            _chart(check, key, title, words, memory)
+            for key, curve in check.curves.items()
+            if len(curve.x)
+        ],
     )
 
 
@@ -115,16 +122,22 @@ def _amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def _chart(check: ModelCheck, key: str, title: str, words: dict[str, str]) -> Chart:
+def _chart(
+    check: ModelCheck, key: str, title: str, words: dict[str, str], memory: ModelCheck | None
+) -> Chart:
     look, curve = _LOOKS[key], check.curves[key]
-    runs = Series(
-        f"{check.name} runs", curve.x, curve.median, colour=1, low=curve.low, high=curve.high
-    )
+    bands = {one.name: one.curves[key] for one in (check, memory) if one and len(one.curves[key].x)}
+    runs = [
+        Series(f"{name} runs", one.x, one.median, colour=colour, low=one.low, high=one.high)
+        for colour, (name, one) in enumerate(bands.items(), 1)
+    ]
+    both = len(runs) > 1
     return Chart(
-        f"check-{'semantic-' if check.name == 'semantic' else ''}{key}",
-        f"{look.title} beside {title}",
-        f"{look.caption.format(**words)} The band holds 95% of {check.runs} runs at each point.",
-        [Series("observed", curve.x, curve.observed, style="marked"), runs],
+        f"check-{check.name}-{key}" if check.name in ("semantic", "memory") else f"check-{key}",
+        f"{look.title} beside {title}" + " and the memory urn" * both,
+        f"{look.caption.format(**words)} {'Each' if both else 'The'} band holds 95% of "
+        f"{check.runs} runs at each point.",
+        [Series("observed", curve.x, curve.observed, style="marked"), *runs],
         x_label=look.x_label,
         y_label=look.y_label.format(**words),
         y_log=key != "entropy",

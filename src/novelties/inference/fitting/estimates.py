@@ -28,7 +28,8 @@ class Estimate:
             only if the model does.
         robust_intervals: The same, widened to allow for bursts. These are the ones to quote.
         log_likelihood: In nats, at `parameters`.
-        bic: The Bayesian information criterion: the lower, the better. None for the semantic urn.
+        bic: The Bayesian information criterion: the lower, the better. None for the memory urn and
+            the semantic urn.
         boundary: The parameters whose most likely value is at an end of their range.
         model: The model at these values, or None if there is none to simulate.
         notes: Sentences on what else to know before quoting the values.

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from novelties.inference.fitting import check_result, semantic_result
+from novelties.inference.fitting import check_result, memory_result, semantic_result
 from novelties.inference.fitting.checking import ModelCheck
 from novelties.inference.fitting.estimates import (
     Estimate,
@@ -16,6 +16,7 @@ from novelties.inference.fitting.estimates import (
     table_of,
     with_interval,
 )
+from novelties.inference.fitting.memory_estimate import MemoryEstimate
 from novelties.inference.fitting.sandwich import BLOCKS
 from novelties.inference.fitting.semantic_estimate import SemanticEstimate
 from novelties.models import Model
@@ -32,6 +33,7 @@ TITLES = {
     "pitman-yor": "the Pitman–Yor process",
     "yule-simon": "the Yule–Simon model",
     "semantic": "the semantic urn",
+    "memory": "the memory urn",
 }
 _CLOSE_CALL = 6  # in BIC
 _MUCH_WIDER = 1.5
@@ -42,12 +44,13 @@ class Fit(Result):
     """The models fitted to one history. The attributes are the keys of `to_dict`.
 
     Attributes:
-        best: The name of the model with the lowest BIC, the semantic urn apart. None if nothing
-            could be fitted, and then `reason` says why.
-        models: By name: "urn", "pitman-yor", "yule-simon" and, with labels, "semantic". Each has
-            `parameters`, `intervals`, `robust_intervals` and `log_likelihood`, and can `simulate`.
-        check, semantic_check: The model checks of the best model and of the semantic urn, where
-            they were run.
+        best: The name of the model with the lowest BIC, the memory urn and the semantic urn apart.
+            None if nothing could be fitted, and then `reason` says why.
+        models: By name: "urn", "pitman-yor", "yule-simon", "memory" and, with labels, "semantic".
+            Each has `parameters`, `intervals`, `robust_intervals` and `log_likelihood`, and can
+            `simulate`.
+        check, memory_check, semantic_check: The model checks of the best model, the memory urn and
+            the semantic urn, where they were run.
     """
 
     _title, _verb = "Models fitted", "fit"
@@ -60,6 +63,7 @@ class Fit(Result):
     models: dict[str, Estimate]
     check: ModelCheck | None
     semantic_check: ModelCheck | None
+    memory_check: ModelCheck | None = field(default=None, kw_only=True)
     warnings: list[str]
     provenance: dict[str, Any]
 
@@ -85,9 +89,18 @@ def _answers(fit: Fit, setting: Setting) -> list[Section]:
     item, label = setting.item, setting.label
     rivals = [estimate for estimate in fit.models.values() if estimate.bic is not None]
     found = [Section(question, _answer(fit, rivals), _comparison(rivals))]
+    # Checks of the same events share their figures.
+    beside = (
+        fit.memory_check if fit.memory_check and fit.memory_check.events == fit.events else None
+    )
     if fit.check is not None:
-        found.append(check_result.section_of(fit.check, TITLES[fit.best], item, label))
+        found.append(check_result.section_of(fit.check, TITLES[fit.best], item, label, beside))
     found.append(_parameters(fit.models["urn"], rivals))
+    if isinstance(memory := fit.models.get("memory"), MemoryEstimate):
+        found.append(memory_result.section_of(memory, item, fit.events))
+    if fit.memory_check is not None:
+        section = check_result.section_of(fit.memory_check, TITLES["memory"], item, label)
+        found.append(replace(section, figures=()) if beside else section)
     if isinstance(semantic := fit.models.get("semantic"), SemanticEstimate):
         found.append(semantic_result.section_of(semantic, setting, fit.events))
     if fit.semantic_check is not None:
@@ -101,8 +114,7 @@ def warnings_on(models: dict[str, Estimate], checks: Sequence[ModelCheck | None]
     warnings = []
     if models and not made:
         warnings.append(
-            "The model check was not run, so the parameters may be those of a wrong model. Real "
-            "histories mostly fail it."
+            "The model check was not run, so the parameters may be those of a wrong model."
         )
     if not all(check.conclusive for check in made):
         warnings.append(
@@ -139,10 +151,13 @@ def _method(fit: Fit) -> str:
         "profile-likelihood intervals, widened by the ratio of the sandwich standard error, from "
         f"{BLOCKS} consecutive blocks, to the likelihood's own, and never narrowed."
     ]
+    if isinstance(memory := fit.models.get("memory"), MemoryEstimate):
+        sentences += memory_result.method(memory)
     if isinstance(semantic := fit.models.get("semantic"), SemanticEstimate):
         sentences += semantic_result.method(semantic)
     if fit.check is not None:
-        checked = [TITLES[one.name] for one in (fit.check, fit.semantic_check) if one]
+        checks = (fit.check, fit.memory_check, fit.semantic_check)
+        checked = [TITLES[one.name] for one in checks if one]
         sentences.append(
             f"D(N), the rank plot, S(k) and f(l) were compared with {fit.check.runs} simulated "
             f"runs of {' and of '.join(checked)} (seed {fit.provenance['seed']}) by their "
@@ -170,6 +185,11 @@ def _answer(fit: Fit, rivals: list[Estimate]) -> list[str]:
         sentences.append(
             f"Its {value} is only a summary of the history." if rejected else f"It has {value}."
         )
+    if (memory := fit.memory_check) is not None:
+        part = (
+            f"On the first {memory.events:,} events, the" if memory.events < fit.events else "The"
+        )
+        sentences.append(f"{part} memory urn {check_result.verdict(memory)}.")
     if fit.semantic_check is not None:
         sentences.append(f"The semantic urn {check_result.verdict(fit.semantic_check)}.")
     return sentences
@@ -209,6 +229,6 @@ def _most_widened(estimates: list[Estimate]) -> float:
     ratios = [
         math.log(top / bottom) / math.log(high / low)
         for bottom, top, low, high in pairs
-        if bottom and top and low and high and high > low
+        if bottom > 0 and top and high and high > low > 0
     ]
     return max(ratios, default=1.0)
