@@ -18,7 +18,8 @@ lint: .venv/develops
 	$(BIN)/mypy
 
 docs: .venv/develops
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python -m manual $(CHECK)
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 bench: .venv/develops
 	$(BIN)/python -m benchmarks

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import os
 import re
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -52,18 +54,32 @@ def unpack(folder: str) -> Path:
     return next(Path(folder).iterdir())
 
 
-def enlarge(path: Path, times: int) -> Path:
+def enlarge(path: Path, times: int, first: int = 0) -> Path:
     """Copies of a dump's pages, each copy with titles and links of its own."""
     data = path.read_bytes()
     start, end = data.index(b"<page>"), data.rindex(b"</mediawiki>")
-    with path.with_name("large.xml").open("wb") as file:
+    with path.with_name(f"large-{first}.xml").open("wb") as file:
         file.write(data[:start])
-        for copy in range(times):
+        for copy in range(first, first + times):
             file.write(
                 re.sub(rb'<title>|redirect title="|\[\[', rb"\g<0>%d" % copy, data[start:end])
             )
         file.write(data[end:])
     return Path(file.name)
+
+
+def on_two_cores(xml: Path, times: int) -> Row:
+    """The whole command, from its start to the saved events, on two files of this many dumps."""
+    dumps = [enlarge(xml, times, first) for first in (0, times)]
+
+    def convert(cores: int) -> None:
+        command = [sys.executable, "-m", "novelties", "convert", *dumps, "-o", "wiki.parquet"]
+        settings = os.environ | {"NOVELTIES_THREADS": str(cores)}
+        subprocess.run(command, cwd=xml.parent, env=settings, capture_output=True, check=True)
+
+    two, one = (seconds(partial(convert, cores), repeats=2) for cores in (2, 1))
+    work = f"convert two files of {dumps[0].stat().st_size / 1e9:.1f} GB on two cores"
+    return Row(work, two, "on one core", one, 0.65)
 
 
 def popular(rng: np.random.Generator, names: float, size: int) -> np.ndarray:
@@ -195,5 +211,6 @@ def run_large() -> Iterator[Row]:
         xml = unpack(folder)
         small = seconds(partial(nv.read, enlarge(xml, 1)))
         large = seconds(partial(nv.read, enlarge(xml, 10)), repeats=2)
+        yield on_two_cores(xml, 12)
     yield Row("ten Chamorro dumps in one, a tenth of the time", large / 10, "one", small, 1.5)
     yield from estimate(1 / 20)

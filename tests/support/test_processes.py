@@ -4,20 +4,36 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import time
+from contextlib import contextmanager
 
 import psutil
 import pytest
 
 import novelties as nv
+from novelties.cli import anticipating
 from novelties.readers.wiki import spreading
-from novelties.support import parallel
+from novelties.support import parallel, processes
 from novelties.support.processes import Processes
 from tests.readers.dumps import SAMPLE, assert_same, split
 
 
+@contextmanager
+def elsewhere():
+    """A pool in which this process is kept busy, so that all other tasks go to a second one."""
+    busy, free = threading.Event(), threading.Event()
+    with Processes(2) as pool:
+        pool.submit(lambda: (busy.set(), free.wait()))
+        busy.wait()
+        try:
+            yield pool
+        finally:
+            free.set()
+
+
 def test_results_errors_and_deaths_come_back():
-    with Processes(1) as pool:
+    with elsewhere() as pool:
         assert pool.submit(os.getpid).result() != os.getpid()
         assert pool.submit(print, "which is no answer").result() is None
         with pytest.raises(ValueError, match="invalid literal"):
@@ -27,7 +43,7 @@ def test_results_errors_and_deaths_come_back():
 
 
 def test_no_worker_outlives_the_block():
-    with Processes(1) as pool:
+    with elsewhere() as pool:
         worker = pool.submit(os.getpid).result()
         pool.submit(time.sleep, 1000)
     assert not psutil.pid_exists(worker)
@@ -56,22 +72,26 @@ def test_processes_are_only_for_several_large_files_of_a_wiki(dump, monkeypatch)
 
 @pytest.mark.slow
 def test_the_command_starts_processes_and_the_library_none(dump, cli, monkeypatch):
-    started, start = [], Processes._start
-    monkeypatch.setattr(Processes, "_start", lambda self: started.append(1) or start(self))
+    started, launch = [], processes._launch
+    monkeypatch.setattr(processes, "_launch", lambda c: started.append(launch(c)) or started[-1])
     monkeypatch.setattr(spreading, "WORTH_A_PROCESS", 100)
     events = nv.read("*.xml")
     assert not started
-    assert cli("convert", "*.xml", "-o", "wiki.parquet").status == 0
-    assert len(started) == 2
-    assert_same(nv.read("wiki.parquet"), events)
+    for in_advance in (10**9, 100):
+        monkeypatch.setattr(anticipating, "_LARGE", in_advance)
+        assert cli("convert", "*.xml", "-o", "wiki.parquet").status == 0
+        assert_same(nv.read("wiki.parquet"), events)
+    assert [one.args[-1].startswith("import") for one in started] == [False, True]
+    assert None not in [one.poll() for one in started]
 
 
 FORKING = """
-import json, multiprocessing, sys
+import json, multiprocessing, signal, sys
 from concurrent.futures import ProcessPoolExecutor
 import novelties as nv
 
 def attempt(work):
+    signal.alarm(120)  # a hang must end, and leave no process behind
     try:
         eval(work)
     except nv.InputError as error:

@@ -6,9 +6,15 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from novelties.cli.anticipating import head_start
+
 Paths = Annotated[
     list[str],
-    Argument(metavar="PATH", help="Files, folders, archives or globs; - is standard input."),
+    Argument(
+        metavar="PATH",
+        help="Files, folders, archives or globs; - is standard input.",
+        callback=head_start,
+    ),
 ]
 Seed = Annotated[
     int | None, Option(metavar="N", help="Repeats a run. Without it, one is drawn and reported.")

@@ -6,6 +6,7 @@ tracebacks at Ctrl-C, and cannot be stopped in mid-task. These end as soon as th
 
 from __future__ import annotations
 
+import itertools
 import os
 import pickle
 import queue
@@ -13,42 +14,50 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 
+from novelties.progress import stop_signal
+
 _SERVE = "from novelties.support.processes import serve; serve()"
+_ready: list[subprocess.Popen[bytes]] = []
 
 
 class Processes(ThreadPoolExecutor):
-    """An executor in which each thread hands its tasks to a process of its own."""
+    """An executor on `size` processes, of which this one is the first.
+
+    Each thread but one hands its tasks to a process of its own. Leaving the `with` block gives up
+    any tasks that are still running.
+    """
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
         self._own = threading.local()
+        self._threads_seen = itertools.count()
         self._started: list[subprocess.Popen[bytes]] = []
         self._starting = threading.Lock()
-        self._ended = False
+        self._ended = threading.Event()
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Future[Any]:  # type: ignore[override]
-        return super().submit(self._hand_over, function, arguments)
+        return super().submit(self._carry_out, function, arguments)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
-        """Tasks that are still running are given up."""
         with self._starting:
-            self._ended = True
+            self._ended.set()
         for process in self._started:
             process.kill()
         super().shutdown(wait, cancel_futures=cancel_futures)
         for process in self._started:
-            with suppress(OSError), process:
-                pass  # which closes its pipes and waits for it
+            _end(process)
 
-    def _hand_over(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-        process = getattr(self._own, "process", None) or self._start()
-        assert process.stdin is not None
-        assert process.stdout is not None
+    def _carry_out(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        if not hasattr(self._own, "process"):
+            self._own.process = self._start() if next(self._threads_seen) else None
+        if (process := self._own.process) is None:
+            stop_signal.set(self._ended)
+            return function(*arguments)
         try:
             _send(pickle.dumps((function, arguments)), process.stdin)
             failed, outcome = pickle.load(process.stdout)
@@ -59,20 +68,22 @@ class Processes(ThreadPoolExecutor):
         return outcome
 
     def _start(self) -> subprocess.Popen[bytes]:
-        settings = {"PYTHONPATH": os.pathsep.join(sys.path)}
-        settings |= dict.fromkeys(("NOVELTIES_THREADS", "POLARS_MAX_THREADS"), "1")
         with self._starting:
-            if self._ended:
+            if self._ended.is_set():
                 raise BrokenExecutor
-            self._own.process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _SERVE],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | settings,
-            )
-            self._started.append(self._own.process)
-        return self._own.process
+            self._started.append(_ready.pop() if _ready else _launch(_SERVE))
+            return self._started[-1]
+
+
+@contextmanager
+def one_in_advance(module: str) -> Iterator[None]:
+    """Start a worker that imports `module` now, for a `Processes` in this block to take over."""
+    _ready.append(_launch(f"import {module}; {_SERVE}"))
+    try:
+        yield
+    finally:
+        while _ready:
+            _end(_ready.pop())
 
 
 def serve() -> None:
@@ -100,6 +111,23 @@ def serve() -> None:
             del answer
     finally:
         os._exit(1)
+
+
+def _launch(code: str) -> subprocess.Popen[bytes]:
+    settings = {"PYTHONPATH": os.pathsep.join(sys.path)}
+    settings |= dict.fromkeys(("NOVELTIES_THREADS", "POLARS_MAX_THREADS"), "1")
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", code],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | settings,
+    )
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    with suppress(OSError), process:  # which closes its pipes and waits for it
+        process.kill()
 
 
 def _send(value: object, pipe: IO[bytes]) -> None:

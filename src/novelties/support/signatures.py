@@ -24,6 +24,7 @@ _SIGNS: tuple[tuple[str, bytes, bytes], ...] = (
     ("csv", rb"item,label,user,time\n([^\n]*(Z|,[-+e\d.]*|\"[^\n]*)\n|\Z)", b""),
     ("csv", rb"(series,x,y,low,high|label,strip,position|start,end,count)\n", b""),
     ("csv", rb"model,[^\n]*,steps,runs,seed,[^\n]*,theory_alpha\n", b""),
+    ("csv", rb"section,claim,paper,ours,tolerance,difference,[^\n]*verdict\n", b""),
     ("csv", rb"user,events,distinct,beta,[^\n]*lift_reason", b""),
 )
 # Columns that mark the Parquet tables of a sweep and of individuals, each after its length.

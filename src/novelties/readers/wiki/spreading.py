@@ -16,8 +16,7 @@ from novelties.readers.wiki.dump import recognise
 from novelties.support import memory, parallel
 from novelties.support.processes import Processes
 
-# The XML that is parsed in about the time that a process takes to start.
-WORTH_A_PROCESS = 10**8
+WORTH_A_PROCESS = 5 * 10**7  # bytes of XML
 _BYTES_A_PROCESS = 8 * 10**8
 _USUAL_PACKING = 30
 
