@@ -31,7 +31,7 @@ SPAN_QUANTILES = (0.1, 0.5, 0.9)
 FEWEST_FOR_A_GAIN = 200  # events, so that each block of the second half has a few
 
 _STAGE = "Fitting the memory"
-_WHOLE_UP_TO, _SHORTEST_PART = 10**6, 10**5
+_WHOLE_UP_TO, _SHORTEST_PART = 700_000, 50_000
 _SHORTEST_START = 1500
 _ROUGHLY, _CLOSELY = 2.0, 0.1  # nats from the peak
 
