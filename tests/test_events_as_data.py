@@ -191,7 +191,9 @@ def test_the_display_says_what_the_reader_did():
     assert "Left out" not in events[:1]._repr_html_()
 
 
-@pytest.mark.parametrize("make", [lambda frame: nv.Events(frame["item"], times=frame["time"])])
+@pytest.mark.parametrize(
+    "make", [nv.read, lambda frame: nv.Events(frame["item"], times=frame["time"])]
+)
 def test_a_mask_from_a_frame_in_another_order_is_warned_of(make):
     frame = pd.DataFrame({"item": list("abcd"), "time": pd.date_range("2020", periods=4)})
 

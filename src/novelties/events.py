@@ -18,7 +18,7 @@ from novelties.support.jit import Array
 from novelties.support.selecting import chosen_rows
 
 if TYPE_CHECKING:
-    import pandas as pd
+    import pandas as pd  # type: ignore[import-untyped, unused-ignore]
 
 SEQUENCES = ("first", "all")
 NO_MOTHER, ABSENT_MOTHER = -1, -2

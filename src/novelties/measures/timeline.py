@@ -94,13 +94,14 @@ class Timeline(Result):
         def dated(record: Richest | Discovery) -> dict[str, Any]:
             return asdict(record) | {"start": str(record.start)}
 
+        labels = self.lasting_labels
         return jsonable(
             {key: value for key, value in vars(self).items() if key[0] != "_"}
             | {
                 "start": np.datetime_as_string(self.start),
                 "richest": self.richest and dated(self.richest),
                 "lasting": list(map(dated, self.lasting)),
-                "lasting_labels": self.lasting_labels and list(map(dated, self.lasting_labels)),
+                "lasting_labels": None if labels is None else list(map(dated, labels)),
             }
         )
 

@@ -170,7 +170,8 @@ def as_series(values: Any, role: str) -> pl.Series:
 
 
 def _as_series(values: Any, role: str) -> pl.Series:
-    if isinstance(values, str | bytes | dict | set | frozenset) or not isinstance(values, Iterable):
+    iterable = isinstance(values, Iterable)
+    if isinstance(values, str | bytes | dict | set | frozenset) or not iterable:
         raise InputError(
             f"{role} must be a list, an array or a column, not a {type(values).__name__}. "
             "To read a file, use novelties.read."

@@ -7,8 +7,8 @@ import pytest
 
 import novelties as nv
 from novelties.inference.fitting.profiles import FLOOR
-from novelties.inference.forecasting.doubts import doubts_of, only_rough, too_erratic
 from novelties.inference.forecasting.extrapolation import Past
+from novelties.inference.forecasting.forecast_doubts import doubts_of, only_rough, too_erratic
 from novelties.inference.forecasting.paces import Pace
 from novelties.results.result import figures_of, sections_of
 from novelties.results.sections import method_of

@@ -10,8 +10,13 @@ import numpy as np
 from novelties.errors import InputError, whole_number
 from novelties.events import Events, item_column, require_dates, require_events
 from novelties.inference.forecasting.backtests import Backtests, backtest
-from novelties.inference.forecasting.doubts import doubts_of, jumps_in, only_rough, too_erratic
 from novelties.inference.forecasting.extrapolation import METHODS, log_growth
+from novelties.inference.forecasting.forecast_doubts import (
+    doubts_of,
+    jumps_in,
+    only_rough,
+    too_erratic,
+)
 from novelties.inference.forecasting.forecast_result import Forecast
 from novelties.inference.forecasting.paces import Outlook
 from novelties.measures.heaps import distinct_at

@@ -10,8 +10,8 @@ import numpy as np
 import polars as pl
 
 from novelties.inference.forecasting.backtests import Backtests
-from novelties.inference.forecasting.doubts import only_rough
 from novelties.inference.forecasting.extrapolation import METHODS
+from novelties.inference.forecasting.forecast_doubts import only_rough
 from novelties.inference.forecasting.paces import DAY, Pace
 from novelties.plots import Chart, Series
 from novelties.results.provenance import SCHEMA
