@@ -1,4 +1,4 @@
-"""Reading tables to ordered events: Last.fm 1K against Polars, and growth with size."""
+"""Reading tables: Last.fm 1K against Polars, frames against Parquet, and growth with size."""
 
 from __future__ import annotations
 
@@ -6,14 +6,18 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import polars as pl
 
 import novelties as nv
 from benchmarks.harness import Row, seconds
+from novelties.support.columns import encode
 
 ROWS = 2 * 10**6
+FRAME_ROWS = 10**7
 _PLAYS_A_USER = 19_000
 _SYLLABLES = ["ka", "lo", "min", "ster", "ro ", "the ", "an", "vel", "di", "sun ", "or", "né"]
 _START, _SPAN = 1_108_000_000, 135_000_000  # seconds: February 2005 to June 2009
@@ -85,6 +89,29 @@ def run() -> Iterator[Row]:
             seconds(lambda: _as_text(path)),
             target=5,
         )
+    yield from frames(FRAME_ROWS)
+
+
+def frames(rows: int) -> Iterator[Row]:
+    """A log with names for items, a number for the user and typed times."""
+    log = _log(rows).with_columns(
+        item="song " + pl.col("item").cast(pl.String), time=pl.from_epoch("time")
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        log.write_parquet(path := Path(folder) / "log.parquet")
+        parquet = seconds(lambda: nv.read(path), 2)
+
+    def row(kind: str, frame: Any) -> Row:
+        taken = seconds(lambda: nv.read(frame), 2)
+        return Row(f"reading {rows:.0e} rows of {kind}", taken, "as Parquet", parquet, target=1)
+
+    yield row("a Polars frame", log)
+    columns = {name: log[name].to_numpy() for name in ("user", "time")}
+    coded = encode(log["item"])  # as in pandas.read_csv, equal names are one object
+    names = coded.vocabulary().to_numpy()[coded.codes]
+    yield row("a pandas frame", pd.DataFrame(columns | {"item": pd.Series(names, dtype=str)}))
+    objects = pd.DataFrame(columns | {"item": pd.Series(names, dtype=object)})
+    yield row("a pandas frame of Python strings", objects)
 
 
 def run_large() -> Iterator[Row]:

@@ -35,6 +35,8 @@ def test_a_programs_log_is_no_chat_and_a_nameless_chat_is_a_guess(tmp_path):
     for sender in ("INFO", "app.ERROR", "kernel"):
         text = "".join(f"[2023-11-14 19:00:0{n}] {sender}: step done\n" for n in range(9))
         assert "chat" not in read_text(tmp_path, text, "a.log").origin["format"]
+    text = "".join(f"2023-11-14 19:00:0{n},978 INFO step done\n" for n in range(9))
+    assert read_text(tmp_path, text, "a.log").origin["format"] == "text"
     shutil.copy(LOGS / "chat.txt", tmp_path / "a.txt")
     assert warned(nv.read(tmp_path / "a.txt"), "taken for a chat")
     assert len(nv.read(tmp_path / "a.txt", format="lines")) == 6

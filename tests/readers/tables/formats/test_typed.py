@@ -160,6 +160,13 @@ def test_times_in_two_columns_or_in_the_index():
     assert missing.origin["skipped"] == {"without a time": 1}
 
 
+def test_objects_that_repeat_and_objects_that_do_not():
+    for users in (["x", np.nan, 7, "y"] * 50, [f"u{number % 7}" for number in range(200)]):
+        frame = pd.DataFrame({"item": "a", "user": pd.Series(users, dtype=object)})[::-2]
+        expected = [None if user is np.nan else str(user) for user in users[::-2]]
+        assert column(read(frame), "user") == expected
+
+
 def test_lists_of_tags():
     lists = [["Moss", "fern"], [], None, ["moss"]]
     named = [tags and [{"name": tag} for tag in tags] for tags in lists]

@@ -25,6 +25,7 @@ _COMMENTS = re.compile(r"(?:[\r\n]*+[#%][^\r\n]*+(?:\r\n?|\n))*+")
 _PLAINLY_A_COMMENT = re.compile(r"[#%]+(?:[ !]|\w+: |$)")
 _NO_NAMES = re.compile(r"%\s*(?:a?sym|bip) ")  # how KONECT says what kind of network it is
 _NUMBERS = re.compile(r"[-+.eE\d \t]*+")
+_MILLISECONDS = re.compile(r"\d{3}\]? \S")
 _BARE_QUOTE = re.compile(r'[\t\r\n] *+"?[^"\t\r\n]++" *+[^"\t\r\n]')
 
 
@@ -90,6 +91,8 @@ def is_table(dialect: Dialect) -> bool:
         return True
     if len(columns) < 2 or dialect.regularity < 0.8:
         return False
+    if _share(columns[0], r"\d:\d\d$") > 0.8 and all(map(_MILLISECONDS.match, columns[1])):
+        return False  # a program's log, whose first comma is that of "18:01:47,978 INFO"
     if plain or any(_share(cells, r"\d{9}|\d[-/.]\d\d?[-/.]\d") > 0.8 for cells in columns):
         return True
     if any(sum(len(cell.split()) for cell in cells) > 4 * len(cells) for cells in columns):

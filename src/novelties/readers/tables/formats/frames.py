@@ -19,11 +19,13 @@ from novelties.readers.options import Options
 from novelties.readers.tables.formats import headers, typed
 from novelties.readers.tables.formats.json_layout import as_unicode
 from novelties.readers.tables.table import MEMBER, Table
+from novelties.support.columns import encode
 from novelties.support.panics import silenced
 
 SYNTAX = "a data frame"
 
 _Slicer = Callable[[int, int], pl.Series]
+_TRIAL = 1 << 17  # rows
 _UNNAMED = re.compile(r"\d+|column_\d+|f\d+")  # by pandas, Polars and Arrow
 
 
@@ -135,21 +137,19 @@ def _from_pandas(values: Any) -> pl.Series:
         known = pl.Series(values.to_numpy(dtype.numpy_dtype, na_value=0))
         return known.set(pl.Series(values.isna().to_numpy()), None)  # type: ignore[arg-type]
     objects = np.asarray(values.array, dtype=object)
-    with suppress(TypeError, ValueError):
-        return _text(objects)
-    return _from_objects(np.where(values.isna().to_numpy(), np.array(None), objects).tolist())
-
-
-def _text(values: Any) -> pl.Series:
-    """Raises a TypeError unless all are text or None."""
-    return pl.Series(list(values) if isinstance(values, list) else values.tolist(), dtype=pl.String)
+    # Rows with one name mostly hold one object, which then is converted once.
+    addresses = pl.Series(np.frombuffer(objects.tobytes(), np.uintp))
+    if 2 * addresses.head(_TRIAL).n_unique() > min(len(objects), _TRIAL):
+        return _from_objects(objects.tolist())
+    same = encode(addresses)
+    return _from_objects(objects[same.births()].tolist()).gather(same.codes)
 
 
 def _from_objects(values: list[Any]) -> pl.Series:
     if set(map(type, values)) <= {str, type(None)}:
         with suppress(TypeError, ValueError):  # half of a character
-            return _text(values)
-    return _text(list(map(_cell, values)))
+            return pl.Series(values, dtype=pl.String)
+    return pl.Series([_cell(value) for value in values], dtype=pl.String)
 
 
 def _cell(value: Any) -> str | None:

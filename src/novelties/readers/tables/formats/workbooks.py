@@ -28,7 +28,7 @@ def recognise(source: Source, options: Options) -> bool:
     if not source.head.startswith(b"PK\x03\x04"):
         return False
     with zipfile.ZipFile(source.whole()) as archive:
-        return _BOOK in archive.namelist()
+        return source.suffix == ".xlsx" or _BOOK in archive.namelist()
 
 
 def open_table(source: Source, options: Options) -> Table:
@@ -36,6 +36,11 @@ def open_table(source: Source, options: Options) -> Table:
 
     try:
         with zipfile.ZipFile(file := source.whole()) as archive:
+            if _BOOK not in archive.namelist():
+                raise UnrelatedError(
+                    "It is a workbook that is not laid out as Excel does it. "
+                    "Open it in a spreadsheet, and save it again."
+                )
             sheet_sizes.require_room(archive, source.meter)
             mended = _with_one_calendar(archive)
         with silenced():
