@@ -1,4 +1,4 @@
-"""Reading text, against the usual one-off script, and the whole command on a book."""
+"""Reading text and HTML, against a one-off script and the parser, and the command on a book."""
 
 from __future__ import annotations
 
@@ -10,11 +10,12 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import lxml.html
 import numpy as np
 import polars as pl
 
 import novelties as nv
-from benchmarks.harness import DATA, Row, seconds
+from benchmarks.harness import DATA, Row, alone, seconds
 
 _VOCABULARY = 550_000  # as in the paper's corpus
 _WORDS_A_LINE = 12
@@ -43,7 +44,50 @@ def one_off(path: Path) -> list[int]:
     return [codes.setdefault(word, len(codes)) for word in words]
 
 
+def write_page(folder: Path, words: int) -> Path:
+    """A web page with a paragraph every 60 words, and a link and an emphasis in each."""
+    write_books(folder, 1, words)
+    lines = iter((folder / "book-0.txt").read_text().splitlines())
+    paragraph = '<p class="story">{}\n<a href="#note">{}</a>\n{}&nbsp;{}\n<i>{}</i></p>\n'
+    body = "".join(paragraph.format(*five) for five in zip(*[lines] * 5, strict=False))
+    page = folder / f"page-{words}.html"
+    page.write_text(f"<!DOCTYPE html><html><body>{body}</body></html>")
+    return page
+
+
+def added_memory(path: Path, small: Path) -> float:
+    """The megabytes by which reading raises the peak, once the libraries are loaded."""
+    nv.read(small)
+    before = peak_megabytes()
+    nv.read(path)
+    return peak_megabytes() - before
+
+
+def peak_megabytes() -> float:
+    """Unlike `getrusage`, this does not inherit the peak of the parent process."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1e3
+
+
+def documents() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
+        tiny, small, large = (write_page(Path(scratch), n) for n in (600, 300_000, 3_000_000))
+        size = f"{large.stat().st_size / 1e6:.0f} MB of HTML"
+        short, long = (seconds(partial(nv.read, page)) for page in (small, large))
+        parser = seconds(partial(lxml.html.parse, large))
+        yield Row(f"reading {size}", long, "lxml's parser alone", parser, 3)
+        yield Row(f"reading {size}", long, "ten times a tenth of it", 10 * short, 1.3)
+        if sys.platform == "linux":
+            short, long = (alone(added_memory, page, tiny) for page in (small, large))
+            yield Row(f"memory for {size}", long, "ten times a tenth of it", 10 * short, 1.3, "MB")
+        times = []
+        for markers in (10_000, 100_000):
+            small.write_text("*END*THE SMALL PRINT!*END*\nA line of the book.\n" * markers)
+            times.append(seconds(partial(nv.read, small, format="text")))
+        yield Row("10⁵ markers of small print", times[1], "ten times 10⁴", 10 * times[0], 1.5)
+
+
 def run() -> Iterator[Row]:
+    yield from documents()
     books = sorted((DATA / "texts").glob("*.txt"))
     with tempfile.TemporaryDirectory() as scratch:
         write_books(Path(scratch), 1, 4_200_000)

@@ -55,5 +55,5 @@ def reader_for(source: Source, options: Options) -> Reader:
     decoding.require_text(source, options.encoding)
     raise UnrelatedError(
         "It is markup, but no dump, export or document that is recognised. If it is a log, save "
-        "it as CSV or JSON. For the words between its tags, use --format html."
+        "it as CSV or JSON. For the words between its tags, use --format xml."
     )

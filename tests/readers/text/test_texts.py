@@ -1,6 +1,7 @@
 import unicodedata
 from itertools import accumulate
 
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,25 +9,16 @@ from hypothesis import strategies as st
 import novelties as nv
 from novelties.readers.opening import decoding
 from novelties.readers.text.pieces import cut
-from novelties.readers.text.tokens import PATTERNS
+from novelties.readers.text.tokens import tokenise_cells
 from tests.naive.tokens import tokens
 
 PROSE = "Où est l’été? L'été déçoit; voilà “tout”.\nÇa va très bien à côté.\n"
 BOOK = "Call me early.\nCall me late.\n"
 
 
-@pytest.fixture
-def words(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "book.txt"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return nv.read(path, **options).to_polars()["item"].to_list()
-
-    return read
-
-
 @given(
-    st.text("abÉßκि\u0301\u00ad北'’-.,?1 \t\n", max_size=60), st.sampled_from(list(PATTERNS)[:4])
+    st.text("alÉİßﬁκि\u0301\u00ad\u200c\u200d\u200e北דח\"·'’-.,?1 \t\n", max_size=60),
+    st.sampled_from(["words", "letters", "paper", "characters"]),
 )
 def test_tokens_equal_their_twin(words, text, kind):
     text = "x " + text
@@ -70,9 +62,54 @@ def test_decomposed_letters_are_the_same_words(words):
     assert words(unicodedata.normalize("NFD", PROSE)) == tokens(PROSE, "words")
 
 
-def test_a_cyrillic_code_page_is_recognised(words):
-    text = "Вечером мы долго сидели у реки и говорили о том, что будет дальше.\n" * 5
-    assert words(text.encode("cp1251")) == tokens(text, "words")
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("می\u200cروم، ها\u200c", "می\u200cروم ها"),
+        ("അവന്\u200d ප්\u200dරශ්න", "അവന്\u200d ප්\u200dරශ්න"),
+        ('"דו"ח" תנ״ך say"so', 'דו"ח תנ״ך say so'),
+        ("coŀlecció COL·LECCIÓ λόγος·καί", "col·lecció col·lecció λόγος καί"),
+        ("İki I\u0307ki oﬃce", "iki iki office"),
+        ("o‘zbek ինչո՞ւ", "o'zbek ինչու"),
+        ("har\u00ad \n  bour har\u00adbour", "harbour harbour"),
+    ],
+)
+def test_words_are_whole_in_every_script(words, text, expected):
+    assert words(text, format="text") == expected.split()
+
+
+def test_a_soft_hyphen_joins_across_chunks(read, monkeypatch):
+    monkeypatch.setattr(decoding, "CHUNK", 1000)
+    events = read("har\u00ad\n" + "bour, har\u00ad\n" * 200_000 + "bour\n", format="text")
+    assert (len(events), events.distinct, events.origin["skipped"]) == (200_001, 1, {})
+
+
+@pytest.mark.parametrize(("whole_lines", "expected"), [(20, True), (60, False)])
+def test_many_hyphens_at_line_ends_get_a_warning(warned, whole_lines, expected):
+    text = "We saw the har-\nbour at last.\n" + "It was a fine day to sail.\n" * whole_lines
+    assert ("hyphen" in warned(text * 3)) == expected
+
+
+@pytest.mark.parametrize("segmented", ["小さな 港 に 船 が 来る", "ภาษา ไทย เรียน ไม่ ยาก"])
+def test_a_script_without_spaces(words, warned, segmented):
+    pytest.importorskip("icu4py")
+    assert not warned(segmented)
+    assert "--tokens icu" in warned(segmented.replace(" ", ""))
+    assert words(segmented.replace(" ", "") + " 12.", tokens="icu") == segmented.split()
+
+
+def test_icu_says_what_to_install(words, monkeypatch):
+    monkeypatch.setattr("novelties.readers.text.tokens.find_spec", lambda name: None)
+    with pytest.raises(nv.InputError, match="pip install icu4py"):
+        words(BOOK, tokens="icu")
+
+
+@given(st.lists(st.none() | st.text("ab \n1", max_size=9), max_size=9))
+def test_the_tokens_of_cells_keep_their_rows(monkeypatch, cells):
+    monkeypatch.setattr("novelties.readers.text.tokens._CELL_BYTES", 16)
+    found, rows = tokenise_cells(pl.Series(cells, dtype=pl.String), "words")
+    expected = [(w, row) for row, cell in enumerate(cells) for w in tokens(cell or "", "words")]
+    assert list(zip(found.named(found.codes), rows, strict=True)) == expected
 
 
 @pytest.mark.parametrize("separator", ["\n", " "])
@@ -94,11 +131,23 @@ def test_chunks_split_no_word(words, monkeypatch, separator):
             "End of the Project Gutenberg EBook of X\n*** END OF THE PROJECT GUTENBERG X ***\nOn\n",
         ),
         ("Terms\n*END*THE SMALL PRINT! FOR ETEXTS*END*\n", "End of Project Gutenberg's X\nMore\n"),
+        ("Terms\n*START** SMALL PRINT! for X **\nTerms\n*Ver.01.02.92* X*END*\n", ""),
+        ("Terms\n*SMALL PRINT! Ver.04.29.93 FOR ETEXTS*END*\n[Portions of this\nheader]\n", ""),
+        ("Terms\nSTARTTHE SMALL PRINT!START\nTerms\nENDTHE SMALL PRINT! FOR ETEXTSEND\n", ""),
+        (
+            'Terms\nThe "legal small print" is now\nat the end of this file. Do\nread it.\n\n',
+            "\nThe Project Gutenberg Etext of X\nProject Gutenberg Etexts need gifts.\n"
+            "***START**THE SMALL PRINT!**\nTerms\n*END THE SMALL PRINT!*END*\nMore terms\n",
+        ),
         ("<<This copy comes from\nPROJECT GUTENBERG>>\n", ""),
     ],
 )
 def test_project_gutenbergs_wrapping_is_left_out(words, before, after):
     assert words(before + BOOK + after) == tokens(BOOK, "words")
+
+
+def test_a_books_own_last_line_stays(words):
+    assert " ".join(words("Read the small print.\n*END*\nSo.\n")) == "read the small print end so"
 
 
 def test_one_item_a_line(tmp_path):
@@ -142,6 +191,7 @@ def test_unknown_tokens_are_refused(words, kind):
 )
 def test_the_papers_table_of_texts(shared, name, kind, events, distinct, beta, alpha):
     book = nv.read(shared / f"data/texts/{name}.txt", tokens=kind)
+    assert book.origin["warnings"] == []
     assert len(book) == pytest.approx(events, rel=0.01)
     assert book.distinct == pytest.approx(distinct, rel=0.025)
     assert nv.heaps(book).beta == pytest.approx(beta, abs=0.05)

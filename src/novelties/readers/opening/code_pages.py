@@ -32,7 +32,9 @@ _NO_CHARACTER_SETS = ("idna", "punycode", "raw-unicode-escape", "unicode-escape"
 _INNER_SIGNS = "’‘´·–—…“”„«»\u00ad\u00a0"
 _SAMPLE = 40_000
 # The Western page is by far the most common, and a few accents say little against it.
-_WESTERN_START = 0.012
+_WESTERN_START = 0.008
+# These are rare, and chardet takes the apostrophes of an English book for the first one's í.
+_HANDICAPS = {"mac-roman": 0.4, "mac-cyrillic": 0.9, "cp850": 0.8, "iso8859-4": 0.9}
 _ENOUGH = 200  # bytes outside ASCII, below which any guess is weak
 
 
@@ -123,12 +125,12 @@ def _guess(sample: bytes, block: bytes) -> tuple[str, bool]:
         sample, ignore_threshold=True, include_encodings=pages, compat_names=False
     ):
         if name := character_set(found["encoding"] or ""):
-            scores[name] = found["confidence"]
+            scores[name] = found["confidence"] * _HANDICAPS.get(name, 1)
     scores["cp1252"] += _WESTERN_START
     ranked = sorted(scores, key=lambda name: -scores[name])
     valid = [name for name in ranked if decodes(block, name)]
     readings: dict[str, str] = {}  # the first name for each text
-    for name in dict.fromkeys([*valid[:6], *(["cp1252"] if "cp1252" in valid else [])]):
+    for name in dict.fromkeys([*valid[:8], *(["cp1252"] if "cp1252" in valid else [])]):
         readings.setdefault(sample.decode(name, "ignore"), name)
     if not readings:
         return "latin-1", True
@@ -157,6 +159,8 @@ def _is_odd(word: str) -> bool:
             beside_ascii = any(other.isascii() and other.isalpha() for other in (before, after))
             if (letter.isupper() and before.islower()) or (beside_ascii and not latin):
                 return True
+        if letter >= "\u3000" and (before + after).isascii() and (before + after).strip().isalpha():
+            return True  # an accent and the letter after it, taken for one ideograph
         sign = kind[0] in "SNP" and letter not in _INNER_SIGNS and letter < "\u3000"
         if sign and before.isalpha() and after.isalpha():
             return True

@@ -176,11 +176,12 @@ def _given(head: bytes, encoding: str | None) -> str | None:
         raise InputError(
             f"{encoding!r} is no encoding of text. Try utf-8, utf-16, cp1252, cp1251 or shift_jis."
         )
-    if not name.startswith(("utf-16", "utf-32")):
+    if b"some ASCII".decode(name, "replace") == "some ASCII":
         return name
     evident = _wide_encoding(head) or ""
-    # Any bytes can be read as UTF-16, but its spaces and line ends have a zero byte.
-    if b"\0" not in head and not evident and _is_utf8(head) and head.strip():
+    # Any bytes can be read as UTF-16 or EBCDIC, but in neither is a space the byte 0x20 alone.
+    spaced = head.count(b" ") > len(head) / 20 or (head.strip() and _is_utf8(head))
+    if spaced and b"\0" not in head and not evident:
         raise _not_in(encoding)
     if name in ("utf-16", "utf-32") and evident != name:  # no mark says which byte comes first
         name = (

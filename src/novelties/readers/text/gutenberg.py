@@ -10,22 +10,28 @@ _MARKER = re.compile(
         (?P<start>\*{3}[ ]*+START~OF~TH(?:IS|E)~(?:COPYRIGHTED~)?PROJECT~GUTENBERG
             (?:[^\n*]*+\n[^\n*]++(?=\*{3}))?)
       | (?P<end>(?:\*++[ ]*+)?End~of~(?:th(?:e|is)~)?(?:COPYRIGHTED~)?Project~Gutenberg)
-      | (?P<small_print>\*++[ ]*+(?:START[ *]++(?:THE~)?SMALL~PRINT|SMALL~PRINT!~for~COMPLETE))
+      | (?P<small_print>\*++[ ]*+(?:START[ *]++(?:THE~)?SMALL~PRINT|SMALL~PRINT!~for~COMPLETE)
+            |STARTTHE~SMALL~PRINT)
       | (?P<after_small_print>\*++[ ]*+END[ *]++(?:THE~)?SMALL~PRINT|\["Small[ ]Print"[ ]V\.
-            |[^\n]{0,40}SMALL~PRINT[^\n]{0,200}\*END\*)
+            |[^\n]{0,40}SMALL~PRINT[^\n]{0,200}\*END\*|ENDTHE~SMALL~PRINT)
       | (?P<last_line>[^\n]{0,200}\*END\*++(?=[ \t]*+\n))
       | (?P<announcement>The~"legal~small~print"(?:[^\n]++\n){0,4}?[^\n]{0,200}?end~of~this~file
             (?:[^\n]*+\n(?=[ \t]*+\S)){0,4})
-    )[^\n]*+\n?
+    )[^\n]*+\n?(?:[^\n]{0,30}Ver\.[\d./]++\*END\*++)?
     (?:\s{0,20}\[(?:Portions[ ]of[ ]this|Project[ ]Gutenberg[ ]is[ ]a)[^\]]{0,400}\]){0,2}
     """.replace(b"~", rb"(?:\s|\xc2\xa0){1,40}+"),
     re.IGNORECASE | re.VERBOSE,
 )
 _NOTICE = re.compile(rb"<<[^<>]{1,4000}>>")
 _NAMED = re.compile(rb"project\s+gutenberg", re.IGNORECASE)
-_TITLE = rb"\n[^\w\n]*+(?:The )?Project Gutenberg(?:'s)? E-?(?:text|book)[^\n]*+"
-_ANY_TITLE = re.compile(_TITLE, re.IGNORECASE)
-_LAST_TITLE = re.compile(_TITLE + rb"\s*+\Z", re.IGNORECASE)
+_TITLE = rb"\n[^\w\n]*+(?:The )?Project Gutenberg(?:'s)? E-?(?:text|book)"
+# A line that names the book, or one that names the file with any title line just above it.
+_FOOTER = re.compile(
+    rb"(?:\n(?=[^\n]{0,40}Gutenberg)[^\n]*+(?:\n[^\n]*+){0,2}?)?\n[ *]*+This file should be named"
+    rb"|%s,? of" % _TITLE,
+    re.IGNORECASE,
+)
+_LAST_TITLE = re.compile(_TITLE + rb"[^\n]*+\s*+\Z", re.IGNORECASE)
 _LONGEST_HEADER = 30_000
 
 Marker = re.Match[bytes]
@@ -123,10 +129,8 @@ def _start_of_wrapping(chunk: bytes, position: int, marker: Marker) -> int:
     """Before small print that follows a book come a repeat of the title line, and appeals."""
     if marker.lastgroup == "small_print":
         reach = max(position, marker.start() - _LONGEST_HEADER)
-        if titles := list(_ANY_TITLE.finditer(chunk, reach, marker.start())):
-            # The appeals may open a line in the same way, but do not name a book.
-            named = [title for title in titles if re.search(rb"(?i)(text|book),? of", title[0])]
-            return (named or titles)[-1].start() + 1
+        if footers := list(_FOOTER.finditer(chunk, reach, marker.start())):
+            return footers[-1].start() + 1
     return marker.start()
 
 

@@ -27,7 +27,7 @@ NO_TOKEN = "without a token"
 
 _MARKUP = ("<?xml", "<!doctype", "<html", "<svg", "{\\rtf")
 _SOFT_BREAK = re.compile(rb"\xc2\xad[ \t]*+\n[ \t]*+")
-_HARD_BREAK = r"\p{L}[-‐¬][ \t]*\n[ \t]*\p{Ll}"
+_HARD_BREAK = r"\p{L}[-‐¬][ \t]*\n\s*\p{Ll}"
 _SAMPLE = 1 << 18  # bytes of each chunk in which broken words are counted
 # Typesetters break a word on 5 to 25% of lines. Compounds end under 1% of a typed book's lines.
 _MANY_BREAKS = 0.025
@@ -122,7 +122,7 @@ def _doubt_of_markup(source: Source, options: Options) -> str | None:
     if what := signs.traces_of_markup(decoding.preview(source, options.encoding)):
         return (
             f"It has many {what}, {counted} Take them out first. "
-            "If they are HTML, --format html does that."
+            "For tags, --format html or --format xml does that."
         )
     return None
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from novelties.readers.opening import decoding
-from novelties.readers.opening.archives import open_zip
+from novelties.readers.opening.archives import open_zip, zip_members
 from novelties.readers.opening.sources import Source
 from novelties.readers.opening.streams import refusing_damage
 
@@ -74,10 +74,10 @@ _LINK = re.compile(r"\]\((?:https?:|\.{0,2}/|#)")
 _TRACES = {
     "HTML or XML tags": re.compile(rf"{_TAG.pattern}|&[a-z]{{2,8}};"),
     "TeX or RTF commands": re.compile(r"\\[a-zA-Z]{2}"),
-    "word classes": re.compile(r"\w[/_][A-Z]{2,5}\$?(?= )|\([A-Z]{2,5} (?=\()|/(?:nn|at|in) "),
+    "word classes": re.compile(r"[/_(](?:(?<=\w.)(?:[A-Z]{2,5}\$?|nn|at|in) |[A-Z]{2,5} (?=\())"),
     "wiki links or templates": re.compile(r"\[\[\w|\{\{\w"),
 }
-_ENOUGH = 1 << 14  # characters, for the signs that go by a share of all
+_ENOUGH = 1 << 13  # characters, for the signs that go by a share of all
 
 
 def format_of(source: Source, encoding: str | None) -> str | None:
@@ -134,15 +134,14 @@ def opened_zip(source: Source) -> Iterator[ZipFile]:
 def _packed_format(source: Source) -> str | None:
     with opened_zip(source) as archive:
         names = archive.namelist()
+        kind = next(dict(zip_members(archive)).get("mimetype", iter(())), b"")
     if "META-INF/container.xml" in names:
         return "epub"
     if any(name.startswith("word/document") for name in names):
         return "docx"
     if "ppt/presentation.xml" in names or source.suffix == ".odp":
         return "slides"
-    text = (
-        source.suffix == ".odt" or b"application/vnd.oasis.opendocument.text" in source.head[:200]
-    )
+    text = source.suffix == ".odt" or kind.startswith(b"application/vnd.oasis.opendocument.text")
     return "odt" if text and "content.xml" in names else None
 
 
@@ -152,7 +151,7 @@ def _columns_format(text: str) -> str | None:
     rows = [line for line in lines if line.strip() and not line.startswith(("#", "<"))]
     if text.startswith("# global.columns"):
         return "conllu"
-    if not rows:
+    if not rows or (lines[0][:1] != "<" and "\t" not in text and "\n. " not in text):
         return None
     numbered = [row for row in rows if _TREEBANK_WORD.fullmatch(row)]
     if len(numbered) > 0.9 * len(rows) and rows[0].startswith(("1\t", "1-", "0.")):

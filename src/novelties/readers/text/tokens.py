@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from importlib.util import find_spec
+from itertools import filterfalse
 
 import numpy as np
 import polars as pl
@@ -71,8 +72,16 @@ def pattern_for(tokens: str) -> str:
 def folded(texts: pl.Series, tokens: str) -> pl.Series:
     """In lower case and NFC, with one spelling for what differs only in print."""
     spellings = _BUILT_IN_SPELLINGS if tokens in PATTERNS else _SPELLINGS
-    respelt = texts.str.replace_many(list(spellings), list(spellings.values()))
-    return respelt.str.to_lowercase().str.normalize("NFC")
+
+    def fold(some: pl.Series) -> pl.Series:
+        respelt = some.str.replace_many(list(spellings), list(spellings.values()))
+        return respelt.str.to_lowercase().str.normalize("NFC")
+
+    accented = (texts.str.len_bytes() > texts.str.len_chars()).arg_true()
+    if len(accented) > len(texts) / 2:
+        return fold(texts)
+    lower = texts.str.to_lowercase()  # which is all that ASCII needs
+    return lower.scatter(accented, fold(texts.gather(accented))) if len(accented) else lower
 
 
 def tokenise(chunk: bytes, tokens: str) -> tuple[Column, Array]:
@@ -118,8 +127,9 @@ def script_warnings(words: Column, tokens: str) -> list[str]:
         return []
     sample = words.named(words.codes[:: len(words) // 2000 + 1]).to_list()
     letters = sum(map(len, sample))
+    sample = list(filterfalse(str.isascii, sample))
     for script, longest in _UNSPACED:
-        lengths = [len(word) for word in sample if script.search(word)]
+        lengths = [len(word) for word in filter(script.search, sample)]
         in_phrases = sum(length for length in lengths if length > 4 * longest)
         if sum(lengths) > max(letters / 4, longest * len(lengths)) or in_phrases > letters / 5:
             return [

@@ -21,6 +21,7 @@ _TEXTS: dict[str, tuple[str, Text]] = {
     "html": ("HTML", visible.html),
     "markdown": ("Markdown", visible.markdown),
     "tei": ("TEI", visible.tei),
+    "xml": ("XML", visible.xml),
     "fb2": ("FictionBook", visible.fiction_book),
     "wikiextractor": ("WikiExtractor's output", visible.wiki_extract),
     "epub": ("EPUB", packages.epub),

@@ -16,7 +16,7 @@ from novelties.readers.opening import decoding
 from novelties.readers.opening.archives import zip_members
 from novelties.readers.opening.sources import Source, UnrelatedError
 from novelties.readers.options import Options
-from novelties.readers.text.documents.trees import Rules, text_of, xml_tree
+from novelties.readers.text.documents.trees import SPACE, Rules, text_of, xml_tree
 from novelties.readers.text.documents.visible import visible_text
 from novelties.readers.text.signs import opened_zip
 
@@ -24,18 +24,17 @@ from novelties.readers.text.signs import opened_zip
 EXPANSION = 200
 FREE_EXPANSION = 1 << 24
 
-_SPACE = "<x:text> </x:text>"
 _DOCX = Rules(
     blocks="d:p d:br d:cr",
     unseen="d:del d:moveFrom d:rt d:pPr d:r[d:rPr/d:vanish[not(@d:val)]] c:Fallback text()",
-    templates={"d:t": '<x:value-of select="."/>', "d:tab|d:ptab": _SPACE, "d:noBreakHyphen": "-"},
+    templates={"d:t": '<x:value-of select="."/>', "d:tab|d:ptab": SPACE, "d:noBreakHyphen": "-"},
     prefixes={"c": "http://schemas.openxmlformats.org/markup-compatibility/2006"},
 )
 _ODT = Rules(
     blocks="t:p t:h t:line-break",
     unseen="""d:annotation d:binary-data d:forms d:scripts t:note t:ruby-text t:tracked-changes
         t:index-title-template s:title s:desc""",
-    templates={"t:s|t:tab": _SPACE},
+    templates={"t:s|t:tab": SPACE},
     prefixes={
         "t": "urn:oasis:names:tc:opendocument:xmlns:text:1.0",
         "s": "urn:oasis:names:tc:opendocument:xmlns:svg-compatible:1.0",

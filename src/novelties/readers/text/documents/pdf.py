@@ -10,6 +10,8 @@ from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
 from novelties.errors import InputError
 from novelties.progress import checkpoint
 from novelties.readers.opening.sources import Source, UnrelatedError
@@ -22,18 +24,21 @@ _BYTES_A_STEP = 8  # less than a real drawing instruction takes
 _RECOGNITION = "Give it a new text layer, for example with: ocrmypdf --force-ocr FILE book.pdf"
 _BROKEN = re.compile(r"\b([^\W\d_]++)[-‐][ \t]*+\n[ \t]*+([^\W\d_]++)")
 _WORD = re.compile(r"[^\W\d_]++(?:[-‐][^\W\d_]++)?")
-# What is left of a letter whose font does not say which it is: a glyph's number or name.
-_GLYPH = re.compile(r"[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]|/(?:uni|[A-Za-z]{1,3})\d+")
+# What is left of a letter whose font does not say which it is: a glyph's number or its name, or
+# a sign that stands between letters.
+_GLYPH = r"[\p{Cc}\p{Co}\x{fffd}&&\S]|/(?:uni|[A-Za-z]{1,3})\d+|\p{L}[\p{S}&&[:^ascii:]]\p{L}"
+# Lines are justified by spacing the characters out, and break anywhere in a word.
+_GAP = re.compile(r"(?<=[\u3040-\u30ff\u3400-\u9fff])(?: ++\n?|\n)(?=[\u3040-\u30ff\u3400-\u9fff])")
 _QUIET = logging.NullHandler()
 
 
 def text_layer(source: Source, options: Options, warnings: list[str]) -> Iterator[bytes]:
     pages = _pages(source)
-    text = "\n".join(pages)
+    text = "\n".join(pages).encode(errors="replace").decode()  # without lone surrogates
     if not any(map(str.isalpha, text)):
         raise UnrelatedError(f"It is a PDF without a text layer, such as a scan. {_RECOGNITION}")
-    unnamed = sum(map(len, _GLYPH.findall(text))) / len("".join(text.split()))
-    if unnamed > 0.2:
+    unnamed = pl.Series([text]).str.count_matches(_GLYPH).item() / len("".join(text.split()))
+    if unnamed > 0.1:
         raise UnrelatedError(
             f"It is a PDF whose fonts do not say which letters they draw. {_RECOGNITION}"
         )
@@ -45,7 +50,7 @@ def text_layer(source: Source, options: Options, warnings: list[str]) -> Iterato
         warnings.append(f"Some of its letters have no Unicode value, and are lost. {_RECOGNITION}")
     if (blank := sum(not page.strip() for page in pages)) > len(pages) / 5:
         warnings.append(f"{blank:,} of its {len(pages):,} pages have no text layer. {_RECOGNITION}")
-    yield _rejoined(text).encode("utf-8", "replace")
+    yield _GAP.sub("", _rejoined(text)).encode()
 
 
 def _pages(source: Source) -> list[str]:

@@ -13,6 +13,8 @@ from novelties.progress import checkpoint
 from novelties.support import memory
 from novelties.support.formatting import some
 
+SPACE, LINE_END = "<x:text> </x:text>", "<x:text>&#10;</x:text>"
+
 _BYTES_A_TAG = 300
 _ENTITY = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);)([A-Za-z_][\w.-]*+);")
 _OWN_ENTITY = re.compile(rb"""<!ENTITY\s++([\w.-]++)\s++["']""")
@@ -43,9 +45,8 @@ def text_of(root: Any, rules: Rules) -> bytes:
     """The text in UTF-8. XSLT walks the tree three times as fast as Python would."""
     from lxml import etree
 
-    line = "<x:text>&#10;</x:text>"
     templates = {
-        "|".join(rules.blocks.split()): f"{line}<x:apply-templates/>{line}",
+        "|".join(rules.blocks.split()): f"{LINE_END}<x:apply-templates/>{LINE_END}",
         "|".join(rules.unseen.split()): "",
         **rules.templates,
     }

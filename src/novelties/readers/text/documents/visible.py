@@ -11,15 +11,22 @@ from novelties.readers.opening import decoding
 from novelties.readers.opening.sources import Source
 from novelties.readers.opening.streams import in_memory
 from novelties.readers.options import Options
-from novelties.readers.text.documents.trees import Rules, html_tree, text_of, xml_tree
+from novelties.readers.text.documents.trees import (
+    LINE_END,
+    SPACE,
+    Rules,
+    html_tree,
+    text_of,
+    xml_tree,
+)
 
 _HTML = Rules(
-    blocks="""address article aside blockquote body br button caption center dd details dialog dir
+    blocks="""address article aside blockquote body button caption center dd details dialog dir
         div dl dt fieldset figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr label
         legend li main menu nav ol option p pre section summary table td text textarea th tr ul""",
     unseen="""annotation annotation-xml audio canvas datalist desc iframe metadata noembed noframes
         noscript rp rt script style template title video""",
-    templates={"math": "<x:text> </x:text>"},
+    templates={"br": LINE_END, "math": SPACE},
 )
 # Project Gutenberg's page numbers stand in the margin, often in the middle of a sentence.
 _HIDDEN = {
@@ -41,7 +48,7 @@ _TEI = Rules(
         '<x:apply-templates select="$edited[1]|*[1][not($edited)]"/>',
         "d:app": '<x:variable name="lemma" select=".//d:lem"/>'
         '<x:apply-templates select="($lemma)[1]|(.//d:rdg)[1][not($lemma)]"/>',
-        "d:w|d:gap|d:space": "<x:apply-templates/><x:text> </x:text>",
+        "d:w|d:gap|d:space": f"<x:apply-templates/>{SPACE}",
         "d:lb[@break='no']|d:pb[@break='no']|d:cb[@break='no']": _JOIN,
     },
 )
@@ -52,12 +59,14 @@ _FICTION_BOOK = Rules(
 _FRONT_MATTER = re.compile(
     r"(---|\+\+\+)[ \t]*+\n(?=[\w\"'#-]++ ?[:= ])(?:.*+\n)*?(?:\1|\.\.\.)[ \t]*+(?:\n|\Z)"
 )
-# Footnote marks, the calls of site generators, and Pandoc's attributes.
+# Footnote marks, the calls of site generators, Pandoc's attributes, and embedded pictures.
 _NO_MARKDOWN = re.compile(
     r"\[\^[^\[\]\s]{1,80}\]:?|\{\{[<%][^{}]{0,500}\}\}|\{%[^{}]{0,500}%\}|\{[#.:][^{}\n]{1,200}\}"
+    r"|;base64,[\w+/=]++"
 )
 _ADDRESS = re.compile(rb"\b(?:https?://|ftp://|mailto:|www\.)[!-~]++")
-_DEEPEST = 100
+_DEEPEST = 40
+_LONGEST_PARAGRAPH = 1 << 15
 
 TAG = re.compile(r"</?[A-Za-z][^<>\n]{0,2000}+>")
 _LEFT_OVER = re.compile(
@@ -92,7 +101,7 @@ def markdown(source: Source, options: Options, warnings: list[str]) -> Iterator[
     if front := _FRONT_MATTER.match(text):
         text = text[front.end() :]
     parser = MarkdownIt("commonmark", {"maxNesting": _DEEPEST}).enable(["table", "strikethrough"])
-    tokens = parser.parse(_NO_MARKDOWN.sub("", text))
+    tokens = parser.parse("\n\n".join(_paragraphs(_NO_MARKDOWN.sub("", text))))
     if any(token.level >= _DEEPEST - 1 for token in tokens):  # the parser drops what lies deeper
         raise InputError(
             f"Its lists or quotations are nested {_DEEPEST} deep, which is the limit. "
@@ -100,6 +109,18 @@ def markdown(source: Source, options: Options, warnings: list[str]) -> Iterator[
         )
     page = parser.renderer.render(tokens, parser.options, {})
     yield _ADDRESS.sub(b" ", visible_text(page.encode()))
+
+
+def _paragraphs(text: str) -> Iterator[str]:
+    """None of them very long, since the parser's time grows with the square of their length."""
+    for paragraph in text.split("\n\n"):
+        start = 0
+        while (end := start + _LONGEST_PARAGRAPH) < len(paragraph):
+            gaps = (paragraph.rfind(gap, start + 1, end) for gap in "\n ")
+            cut = next((place for place in gaps if place > 0), end)
+            yield paragraph[start:cut]
+            start = cut
+        yield paragraph[start:]
 
 
 def tei(source: Source, options: Options, warnings: list[str]) -> Iterator[bytes]:
@@ -110,6 +131,11 @@ def tei(source: Source, options: Options, warnings: list[str]) -> Iterator[bytes
 
 def fiction_book(source: Source, options: Options, warnings: list[str]) -> Iterator[bytes]:
     yield text_of(xml_tree(_whole(source, options, warnings), warnings), _FICTION_BOOK)
+
+
+def xml(source: Source, options: Options, warnings: list[str]) -> Iterator[bytes]:
+    """All the text of XML of an unknown kind, in which any tag is taken to end a word."""
+    yield text_of(xml_tree(_whole(source, options, warnings), warnings), Rules("*", "comment()"))
 
 
 def wiki_extract(source: Source, options: Options, warnings: list[str]) -> Iterator[bytes]:
