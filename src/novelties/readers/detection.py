@@ -55,5 +55,6 @@ def reader_for(source: Source, options: Options) -> Reader:
     decoding.require_text(source, options.encoding)
     raise UnrelatedError(
         "It is markup, but no dump, export or document that is recognised. If it is a log, save "
-        "it as CSV or JSON. For the words between its tags, use --format xml."
+        "it as CSV or JSON. For the words between its tags, use --format html, or "
+        "--format xml if each tag ends a word."
     )

@@ -30,9 +30,9 @@ _HTML = Rules(
 )
 # Project Gutenberg's page numbers stand in the margin, often in the middle of a sentence.
 _HIDDEN = {
-    b"hidden": "descendant::*/@hidden/..",
-    b"none": "descendant::*/@style[contains(translate(., ' ', ''), 'display:none')]/..",
-    b"pagen": "descendant::span/@class[contains(., 'pagenum') or contains(., 'pageno')]/..",
+    b"hidden": "descendant::*/@hidden",
+    b"none": "descendant::*/@style[contains(translate(., ' ', ''), 'display:none')]",
+    b"pagen": "descendant::span/@class[contains(., 'pagenum') or contains(., 'pageno')]",
 }
 
 _JOIN = "\ufdd0"  # no character, so no text has it
@@ -86,8 +86,8 @@ def visible_text(page: bytes) -> bytes:
     if root is None:
         return b""
     for clue, path in _HIDDEN.items():
-        for element in root.xpath(path) if clue in page else ():
-            if element.tag != "body":  # which a script would show
+        for attribute in root.xpath(path) if clue in page else ():
+            if (element := attribute.getparent()).tag != "body":  # which a script would show
                 element.clear(keep_tail=True)
     return text_of(root, _HTML)
 
