@@ -201,3 +201,14 @@ def test_bad_options_are_refused_before_any_run(call, message, simulated, monkey
     with pytest.raises(nv.InputError, match=message):
         call()
     assert not simulated
+
+
+def test_the_cautions_are_those_that_apply():
+    def said(model, runs):
+        return " ".join(str(nv.ensemble(model, 300, runs=runs, rng=1)).split())
+
+    urn, ring = said(nv.Urn(8, 5), 39), said(nv.EdgeWalk([(1, 2), (2, 3)], 1), 40)
+    for caution in ("endless runs", "by likelihood is too low", "a band is nearly their range"):
+        assert caution in urn
+        assert caution not in ring
+    assert nv.ensemble(nv.Urn(8, 5), 10**4, rng=1).alpha_ml.median < 1.6 - 0.2

@@ -124,3 +124,20 @@ class Forgetful(nv.Model):
 def test_a_mistake_in_the_class_is_named(work, message):
     with pytest.raises((nv.InputError, TypeError, NotImplementedError), match=message):
         work()
+
+
+@pytest.mark.slow
+def test_a_class_of_a_script_runs_on_a_cluster(cluster, tmp_path):
+    model = made_of(lambda self, steps, rng: rng.integers(50, size=steps))
+    spread = nv.ensemble(model, 99, runs=3, rng=1, folder=tmp_path, executor=cluster)
+    local = nv.ensemble(model, 99, runs=3, rng=1, folder=tmp_path)
+    assert spread.table.equals(local.table)
+    assert local.notes == ["Found 3 runs finished already."]
+
+
+def test_a_list_is_one_parameter_on_the_command_line():
+    from novelties.cli.model_flags import Parameters
+
+    typed = Parameters(other=["recency=0,0.5", "b=0.4,0.5"])
+    assert typed.given("memory", lists=True)[1] == {"recency": (0, 0.5), "b": (0.4, 0.5)}
+    assert Parameters(other=["replay=2"]).given("memory", lists=False)[1] == {"replay": (2,)}

@@ -18,7 +18,7 @@ ModelName = Annotated[
     str,
     Argument(
         metavar="MODEL",
-        help="urn, semantic, walk, yule-simon, edge-walk, triggering-walk, social-urn or "
+        help="urn, semantic, walk, yule-simon, edge-walk, memory, triggering-walk, social-urn or "
         "interacting-urns.",
     ),
 ]
@@ -34,9 +34,12 @@ class Parameters:
     """The models' parameters, as typed. Each model takes some of them."""
 
     rho: Annotated[
-        str | None, _flag("X", "Reinforcement ρ (all but yule-simon and edge-walk).")
+        str | None, _flag("X", "Reinforcement ρ (all but yule-simon, edge-walk and memory).")
     ] = None
-    nu: Annotated[str | None, _flag("X", "A novelty adds ν + 1 (the urns, semantic, walk).")] = None
+    nu: Annotated[
+        str | None,
+        _flag("X", "A novelty adds ν + 1 (urn, semantic, walk, social-urn, interacting-urns)."),
+    ] = None
     eta: Annotated[
         str | None, _flag("X", "η from 0 to 1: how near unrelated things are (semantic, walk).")
     ] = None
@@ -74,6 +77,20 @@ class Parameters:
             help="Whether the pair i j only lets i see j. By default not (interacting-urns).",
             show_default=False,
         ),
+    ] = None
+    sigma: Annotated[str | None, _flag("X", "Habit picks by count − σ (memory).")] = None
+    recency: Annotated[
+        str | None, _flag("X,X,…", "The weights of copying at lags 1, 2, 3–8, 9–26, … (memory).")
+    ] = None
+    replay: Annotated[
+        str | None, _flag("X", "The weight of what followed the last item before (memory).")
+    ] = None
+    spells: Annotated[
+        str | None,
+        _flag("X,X,…", "What novelties in the last 1, 4, 16, … events add to the next (memory)."),
+    ] = None
+    kappa: Annotated[
+        str | None, _flag("X", "The chance that an immediate repeat is kept (memory).")
     ] = None
     other: Annotated[
         list[str] | None,

@@ -27,6 +27,7 @@ from novelties.support.jsonable import jsonable
 from novelties.version import __version__
 
 _COUNTS = ("distinct", "labels", "top_count")
+_RUNS_FOR_A_BAND = 40
 _EXPONENTS = ("beta", "alpha", "alpha_ml")
 
 
@@ -132,14 +133,16 @@ class Ensemble(Result):
             f"{self.model.name} ({settings_text(self.model.parameters)}), with seed {self.seed}."
         )
         return [
-            Section("What was simulated", [run], method=[run, caveat(self.window)]),
+            Section("What was simulated", [run], method=[run, how_fitted(self.window)]),
             Section(
                 "Measured beside theory",
                 [theory.statement],
                 TextTable(header, rows),
                 self._figures(),
             ),
-            Section(CAVEATS, [caveat(self.window), *self.warnings]),
+            Section(
+                CAVEATS, [how_fitted(self.window), *cautions(self.runs, [theory]), *self.warnings]
+            ),
         ]
 
     def _figures(self) -> list[Figure]:
@@ -148,17 +151,18 @@ class Ensemble(Result):
             label = f"median of {count(self.runs, 'run')}"
             return Series(label, self.n, middle["median"], low=middle["low"], high=middle["high"])
 
-        growth = [series(self.curves)]
+        growth, solved = [series(self.curves)], ""
         if (solve := getattr(self.model, "mean_distinct", None)) is not None:
             label = "differential equation"
             growth.append(Series(label, self.n, solve(self.n), style="dashed", colour=1))
+            solved = " The equation ignores fluctuations, which matter unless N₀ is large."
         banded = "The band holds the central 95% of the runs."
         return [
             Chart(
                 "ensemble-heaps",
                 "Heaps' law over the runs",
                 f"The number of distinct items among the first N events. {banded} β is fitted to "
-                "each run in the shaded window.",
+                f"each run in the shaded window.{solved}",
                 growth,
                 x_label="events N",
                 y_label="distinct items D(N)",
@@ -235,12 +239,26 @@ def expected_beta(theory: Theory) -> str:
     return number(theory.beta, 3)
 
 
-def caveat(window: Window) -> str:
-    return (
-        f"β is the slope from {window[0]:,} to {window[1]:,} events, while theory is for endless "
-        "runs. So is its α: on the plain urn, α by likelihood nears it from below, slowly where ν "
-        "is well below ρ, and α as a slope can be off either way."
-    )
+def how_fitted(window: Window) -> str:
+    return f"β is the slope from {window[0]:,} to {window[1]:,} events."
+
+
+def cautions(runs: int, theories: Sequence[Theory]) -> list[str]:
+    """What a reader may wrongly conclude from the theory that is shown, and from the bands."""
+    said = []
+    if any(one.beta is not None or one.beta_bounds or one.alpha for one in theories):
+        said.append("Theory is for endless runs, so a gap from it need be no error.")
+    if any(one.alpha for one in theories):
+        said.append(
+            "Neither estimate of α is exact at a finite length. On the plain urn, α by likelihood "
+            "is too low, most of all where ν is well below ρ, and the slope can be off either way."
+        )
+    if 1 < runs < _RUNS_FOR_A_BAND:
+        said.append(
+            f"With {runs} runs, a band is nearly their range, and further runs will fall outside "
+            "it more often than 1 in 20."
+        )
+    return said
 
 
 def _spread(values: Sequence[float | None]) -> Spread:

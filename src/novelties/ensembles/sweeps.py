@@ -18,9 +18,10 @@ import polars as pl
 from novelties.ensembles.ensemble_result import (
     Ensemble,
     band_text,
-    caveat,
+    cautions,
     expected_beta,
     gather,
+    how_fitted,
     settings_text,
 )
 from novelties.ensembles.plans import Plan
@@ -112,10 +113,11 @@ class Sweep(Result):
             ]
             for point in self.ensembles
         ]
+        doubts = cautions(first.runs, [point.model.theory for point in self.ensembles])
         return [
-            Section("What was simulated", [run], method=[run, caveat(first.window)]),
+            Section("What was simulated", [run], method=[run, how_fitted(first.window)]),
             Section("Medians beside theory", [], TextTable(header, rows), self._figures()),
-            Section(CAVEATS, [caveat(first.window), *self.warnings]),
+            Section(CAVEATS, [how_fitted(first.window), *doubts, *self.warnings]),
         ]
 
     def _figures(self) -> list[Figure]:
@@ -134,10 +136,9 @@ class Sweep(Result):
             for end in ("theory_beta_low", "theory_beta_high"):
                 theory = rows[end].fill_null(rows["theory_beta"]).to_numpy()
                 series.append(Series("", x, theory, style="dotted", colour=colour))
-        caption = (
-            "The median β, with a band that holds the central 95% of the runs. Dotted lines give "
-            "the theory for endless runs, or its bounds."
-        )
+        caption = "The median β, with a band that holds the central 95% of the runs."
+        if table["theory_beta"].count() or table["theory_beta_low"].count():
+            caption += " Dotted lines give the theory for endless runs, or its bounds."
         axes: dict[str, Any] = {"x_label": across, "y_label": "β", "x_log": False, "y_log": False}
         return [Chart("sweep", "Heaps' exponent over the grid", caption, series, **axes)]
 

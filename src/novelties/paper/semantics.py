@@ -52,7 +52,7 @@ def sections(lab: Lab) -> list[Chapter]:
         Chapter(
             "The semantic urn",
             [how, "The bounds on β are min(νη/ρ, 1) and min(ν/ρ, 1), for the median run."],
-            [*bounds, *_named_setting(named_urn, 0.375, (1.0, 1.5), lab)],
+            [*bounds, *_named_setting(named_urn, 0.375, (0.9, 1.1), lab)],
             [
                 *laws("semantic-above", "ν above ρ", dict(halves[0]), _MEASURED),
                 *laws("semantic-below", "ν below ρ", dict(halves[1]), _MEASURED),
@@ -63,7 +63,7 @@ def sections(lab: Lab) -> list[Chapter]:
         Chapter(
             "The walk on a growing graph",
             [how],
-            _named_setting(named_walk, 0.29, (1.4, 2.2), lab),
+            _named_setting(named_walk, 0.29, (1.5, 2.6), lab),
             laws("walk", "The walk", walks, _MEASURED),
         ),
         _clustering("walk", "Clustering in the walk", named_walk.model, lab),
@@ -88,7 +88,7 @@ def _bounds(rho: int, nu: int, eta: float) -> tuple[float, float]:
 def _named_setting(runs: Ensemble, beta: float, alpha: Value, lab: Lab) -> list[Claim]:
     """The paper gives one β for a model whose runs differ widely, so it should be among them.
 
-    `alpha` is the range of the median α that we have measured, from quick runs to full ones.
+    `alpha` is the range of the median α over the quick runs of eleven seeds and one full run.
     """
     betas = runs.table["beta"].drop_nulls().to_numpy()
     spread = (float(betas.min()), float(betas.max())) if len(betas) else None
