@@ -146,7 +146,7 @@ class MemoryUrn(Model):
             usual, coin = chance(odds), 1 - coins.random(stop - start)
             with np.errstate(divide="ignore"):
                 hurdle = np.log(coin / (1 - coin)) - (self.shift + self.tilt * odds)
-            ahead = np.array([hurdle, usual, youth(usual, self.gamma)])
+            ahead = np.array([hurdle, usual, np.exp(self.gamma * log_youth(usual))])
             while state[0] < stop:
                 checkpoint()
                 _draw(
@@ -205,9 +205,9 @@ def chance(odds: Array) -> Array:
     return 1 / (1 + np.exp(-np.maximum(odds, -700)))
 
 
-def youth(usual: Array, gamma: float) -> Array:
-    """The factor on the weight of first events, given the trend's chance of a novelty."""
-    return np.exp(gamma * np.log(1 - usual)) if gamma else np.ones(len(usual))
+def log_youth(usual: Array) -> Array:
+    """Times γ, the logarithm of the factor on first events, at the trend's chance of a novelty."""
+    return np.log(1 - usual)
 
 
 def surprise(excess: Any, usual: Any, rate: Any) -> Any:
@@ -243,9 +243,9 @@ def _draw(
 ) -> None:
     """Take the steps that `ahead` covers, or stop between two picks once many have been tried.
 
-    `ahead` has each step's hurdle for a novelty, the trend's chance and the youth. `spells` has
-    weights, rates and moving averages. `known` has each item's last position, its follower and the
-    follower's kind. `state` is t, D and whether there is a streak.
+    `ahead` has each step's hurdle for a novelty, the trend's chance and the factor on first events.
+    `spells` has weights, rates and moving averages. `known` has each item's last position, its
+    follower and the follower's kind. `state` is t, D and whether there is a streak.
     """
     bands = len(edges) - 1
     below = np.zeros(bands + 1)  # a band is tried as often as its heaviest kind would need

@@ -13,6 +13,7 @@ Ground = tuple[float, Array, Array]  # a log-likelihood, its slope and its infor
 
 _MOST_LOOKS = 60
 _LONGEST_STEP = 2.0
+_TRUSTED_STEP = 0.5
 _DAMPING = 0.3
 
 
@@ -30,8 +31,7 @@ def climb(
 ) -> tuple[Array, float]:
     """The peak of the likelihood times the prior, to about `tolerance` nats, and its height.
 
-    The steps are those of Fisher's scoring. One that leads down is tried again at a third of its
-    length.
+    The steps are those of Fisher's scoring. One that leads down is tried again at half the length.
     """
 
     def with_prior(point: Array) -> Ground:
@@ -49,15 +49,16 @@ def climb(
         step[free] = _solved(curvature[np.ix_(free, free)], slope[free])
         longest = np.abs(step).max()
         step *= reach / max(reach, longest)
-        if not slope @ step > 2 * tolerance:
-            break
-        further = np.clip(point + step, prior.low, prior.high)
+        further, rise = np.clip(point + step, prior.low, prior.high), slope @ step / 2
+        if not rise > tolerance:
+            # A last step this small is not worth a look, if it is short enough to be trusted.
+            return (further, height + rise) if longest < _TRUSTED_STEP else (point, height)
         ground = with_prior(further)
         if ground[0] > height:
             point, (height, slope, curvature) = further, ground
             reach = min(2 * reach, _LONGEST_STEP)
         else:
-            reach = min(reach, longest) / 3
+            reach = min(reach, longest) / 2
     return point, height
 
 

@@ -33,7 +33,7 @@ FEWEST_FOR_A_GAIN = 200  # events, so that each block of the second half has a f
 _STAGE = "Fitting the memory"
 _WHOLE_UP_TO, _SHORTEST_PART = 700_000, 50_000
 _SHORTEST_START = 1500
-_ROUGHLY, _CLOSELY = 2.0, 0.1  # nats from the peak
+_ROUGHLY, _CLOSELY = 3.0, 0.25  # nats from the peak
 
 
 @dataclass(frozen=True, eq=False, repr=False)

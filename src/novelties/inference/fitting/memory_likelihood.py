@@ -15,11 +15,11 @@ from novelties.models.memory_urn import (
     USUAL_FROM,
     MemoryUrn,
     chance,
+    log_youth,
     spans,
     surprise,
     trend,
     weights_of,
-    youth,
 )
 from novelties.progress import slices
 from novelties.support.jit import Array, kernel
@@ -87,8 +87,9 @@ class Choices(NamedTuple):
 def choices(model: MemoryUrn, past: Recall, stop: int) -> Iterator[Choices]:
     """The repeats among the first `stop` events. Each lot overwrites the rows of the one before."""
     rules = weights_of(model)
-    usual = chance(trend(model, 1, stop))
-    young = np.pad([youth(usual, model.gamma), np.log(1 - usual)], ((0, 0), (1, 0)))
+    young = np.zeros((2, stop))
+    young[1, 1:] = log_youth(chance(trend(model, 1, stop)))
+    np.exp(model.gamma * young[1], out=young[0])
     counts = np.zeros((past.codes[:stop].max() + 2, rules.traces.size), np.int32)
     rows = np.empty((2, min(stop, _CHUNK), Slots(len(rules.edges) - 1).size), np.float32)
     chances = np.empty(rows.shape[1])
@@ -187,7 +188,7 @@ def _weigh(
     """Fill a row for each repeat from `start` to `stop`, in the order of `Slots`.
 
     `counts` has each item's events by band and kind, and in its last row those of all items. It is
-    carried from call to call. `young` has the youth, and the logarithm of its base.
+    carried from call to call. `young` has the factor on first events, and its `log_youth`.
     """
     bands, everyone = len(edges) - 1, len(counts) - 1
     cells = (bands + 1) * KINDS

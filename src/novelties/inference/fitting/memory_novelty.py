@@ -12,7 +12,7 @@ from novelties.models.memory_urn import MemoryUrn, chance, spans
 from novelties.support.jit import Array
 
 _BINS = 256
-_TOLERANCE = 0.005
+_TOLERANCE = 0.02
 _MOST_SPELLS = 6
 _SPANS_IN_A_HISTORY = 20
 # Only the short spans count as evidence, since the long ones also make up for a trend of the

@@ -30,6 +30,7 @@ PARTS = ("recency", "replay", "pause")
 _EVIDENCE = 9.0  # nats, which one of the trials gains by chance in about one history in 3,000
 _TRIAL_WEIGHTS = np.array([0.003, 0.03, 0.3], np.float32)
 _TRIAL_BANDS = 7  # those up to a lag of 728 are also tried together
+_CAUTION = 0.4
 _CLEAR_PAUSE = 0.9  # of the repeats expected; a smaller lack may be an error in the frequencies
 
 
@@ -86,6 +87,9 @@ class RepeatSearch:
                 height += lot.log_chances.sum()
                 slope += np.ones(len(slopes), np.float32) @ slopes
                 information += slopes.T @ slopes
+            # Far from its peak, a weight's information is much less than its curvature. This
+            # keeps each step to a factor of a few, and fades near the peak.
+            information += np.diag(_CAUTION * np.abs(slope))
             return height, slope @ design, design.T @ information @ design
 
         prior = Prior(*(values[used] for values in self._prior))
