@@ -80,7 +80,9 @@ def chances(model, history):
         seen_in = band_of(since(history, item))
         keep = kept[seen_in] if seen_in < 3 else 1
         young = youth if kind == "first" else 1
-        weights[item] += keep * young * (1 - model.sigma if kind == "first" else 1) / t
+        second, next_two, *_ = *model.early, 1, 1
+        adds = {0: 1 - model.sigma, 1: second, 2: next_two, 3: next_two}
+        weights[item] += keep * young * adds.get(history[:position].count(item), 1) / t
         if band < len(model.recency):
             weight = model.recency[band] * continued(echoes.get(kind), band, 1) / width_of(band)
             weights[item] += young * weight * (keep if band > seen_in else 1)
@@ -115,6 +117,7 @@ EVERYTHING = {
     "tilt": 1.1,
     "absorption": -0.7,
     "sigma": 0.4,
+    "early": (0.5, 1.6),
     "gamma": 1.5,
     "recency": (0.1, 0.3, 0.2, 0.4, 0.1, 0.3, 0.2),
     "echo_first": (2, 0.5, 3),

@@ -20,6 +20,8 @@ from novelties.support.jit import Array, inline, kernel
 # The kinds of event: a novelty, or a return after under 9, under 243, or more events.
 FIRST, QUICK, USUAL, SLOW = range(KINDS := 4)
 USUAL_FROM, SLOW_FROM = 9, 243
+# Habit tells apart an item's first occurrence, its second, its third and fourth, and the rest.
+STAGES_FROM = 1, 2, 4
 NEAR_BANDS = 3  # lag 1, lag 2 and lags 3 to 8, in which a repeat may be held back
 
 HEAVIEST, LIGHTEST = 1e6, 1e-6
@@ -43,6 +45,7 @@ _NUMBERS = {
 }
 _LISTS = {
     "spells": (-1e3, 1e3, _MOST_SPELLS),
+    "early": (LIGHTEST, HEAVIEST, len(STAGES_FROM) - 1),
     "recency": (0, HEAVIEST, _MOST_BANDS),
     "echo_first": (0, HEAVIEST, _MOST_BANDS),
     "echo_quick": (0, HEAVIEST, _MOST_BANDS),
@@ -71,6 +74,7 @@ class MemoryUrn(Model):
         shift, tilt: The spells are added to shift + tilt × the trend.
         absorption: What is added too, if the last event followed a known order.
         sigma: Habit picks an item in proportion to its count − σ. Below 1, and may be negative.
+        early: What an item's second occurrence adds to that for 1, and its third and fourth.
         gamma: A first event weighs (1 − the trend's chance)^γ times as much, in habit and recency.
         recency: For each band, the weight of copying the event at a uniform lag in it.
         echo_first, echo_quick, echo_slow: Factors on `recency`, by band, for copying such events.
@@ -93,6 +97,7 @@ class MemoryUrn(Model):
     tilt: float = 1
     absorption: float = 0
     sigma: float = 0.7
+    early: Sequence[float] = ()
     gamma: float = 0
     recency: Sequence[float] = (0, 0, 0.05, 0.1, 0.1, 0.1, 0.05)
     echo_first: Sequence[float] = ()
@@ -127,14 +132,14 @@ class MemoryUrn(Model):
     def bytes_needed(self, steps: int) -> float:
         middle = steps // 4 + 1
         novel = chance(self.shift + self.tilt * trend(self, middle, middle + 1))[0]
-        return steps * (9 + 36 * min(1.0, 2 * float(novel))) + 64 * min(steps, _SLICE)
+        return steps * (10 + 48 * min(1.0, 2 * float(novel))) + 64 * min(steps, _SLICE)
 
     def generate(self, steps: int, rng: Generator) -> Events:
         coins, picks = rng.spawn(2)
         rules = weights_of(self)
         items, repeats = np.zeros(steps, np.int32), np.empty(steps, np.int32)
-        kinds = np.zeros(steps, np.int8)
-        known = np.full((1, 3), (0, -1, 0), np.int32)
+        kinds = np.zeros((2, steps), np.int8)
+        known = np.array([[0, -1, 0, 1]], np.int32)
         state = np.array([1, 1, 0])
         spells = np.array([self.spells, 1 / spans(len(self.spells)), np.zeros(len(self.spells))])
         for start, stop in slices(steps, STAGE, _SLICE):
@@ -151,7 +156,7 @@ class MemoryUrn(Model):
                 checkpoint()
                 _draw(
                     picks, *rules, self.absorption, spells, ahead, start,
-                    state, known, items, kinds, repeats,
+                    state, known, items, kinds[0], repeats, kinds[1],
                 )  # fmt: skip
         return assemble(Column(items, int(state[1])))
 
@@ -161,7 +166,7 @@ class MemoryWeights(NamedTuple):
 
     Attributes:
         edges: Band k holds the lags from edge k to just below edge k + 1.
-        traces: The weight of copying an event, by band and kind. A last row is for habit.
+        traces: The weight of copying an event, by band and kind. A last row has habit's, by stage.
         replay: By whether there is a streak, the follower's band (or beyond all), and its kind.
         kept: The chance that a pick is kept, by the near band in which its item was last seen.
     """
@@ -179,7 +184,7 @@ def weights_of(model: MemoryUrn) -> MemoryWeights:
     for kind, echo in zip((FIRST, QUICK, SLOW), echoes, strict=True):
         traces[:-1, kind] = _continued(echo or [1], bands)
     traces[:-1] *= _continued([*model.recency, 0], bands)[:, None]
-    traces[-1, FIRST] = 1 - model.sigma
+    traces[-1] = _continued([1 - model.sigma, *model.early, 1], KINDS)
     by_kind = np.insert(_continued([*model.replay_echo, 1], KINDS - 1), USUAL, 1)
     replay = np.outer(_continued(model.replay or [0], bands + 1), by_kind)
     kept = _continued([model.kappa, *model.pause, 1], NEAR_BANDS)
@@ -240,12 +245,14 @@ def _draw(
     items: Array,
     kinds: Array,
     repeats: Array,
+    stages: Array,
 ) -> None:
     """Take the steps that `ahead` covers, or stop between two picks once many have been tried.
 
     `ahead` has each step's hurdle for a novelty, the trend's chance and the factor on first events.
     `spells` has weights, rates and moving averages. `known` has each item's last position, its
-    follower and the follower's kind. `state` is t, D and whether there is a streak.
+    follower, the follower's kind and its count. `repeats` and `stages` list the repeats alone.
+    `state` is t, D and whether there is a streak.
     """
     bands = len(edges) - 1
     below = np.zeros(bands + 1)  # a band is tried as often as its heaviest kind would need
@@ -254,6 +261,7 @@ def _draw(
         for kind in range(KINDS):
             heaviest = max(heaviest, traces[band, kind])
         below[band + 1] = below[band] + heaviest
+    habit = max(traces[bands, 1], traces[bands, 2], traces[bands, 3])
     distinct, streak, tries = state[1], state[2], 0
     for t in range(state[0], start + ahead.shape[1]):
         usual, young = ahead[1, t - start], ahead[2, t - start]
@@ -267,7 +275,8 @@ def _draw(
         item, gap = distinct, 0
         if not new:
             # The sources lie end to end: the bands, habit's repeats and firsts, and the replay.
-            to_firsts = below[bands] + (t - distinct) / t
+            share = (t - distinct) / t
+            to_firsts = below[bands] + share * habit
             to_replay = total = to_firsts + traces[bands, FIRST] * young * distinct / t
             if follower >= 0:
                 band, lag = 0, t - known[follower, 0]
@@ -292,7 +301,10 @@ def _draw(
                         continue
                     item = items[source]
                 elif point < to_firsts:
-                    item = repeats[int(place * (t - distinct))]
+                    source = int(place * (t - distinct))
+                    if point - below[bands] >= traces[bands, stages[source]] * share:
+                        continue
+                    item = repeats[source]
                 elif point < to_replay or follower < 0:
                     item = int(place * distinct)
                 else:
@@ -302,12 +314,16 @@ def _draw(
                 if gap >= USUAL_FROM or near >= band or rng.random() < kept[near]:
                     break
             repeats[t - distinct] = item
+            stages[t - distinct] = (
+                1 + (known[item, 3] >= STAGES_FROM[1]) + (known[item, 3] >= STAGES_FROM[2])
+            )
 
         for k in range(spells.shape[1]):
             spells[2, k] += (new - usual - spells[2, k]) * spells[1, k]
         items[t] = item
         kinds[t] = (gap > 0) + (gap >= USUAL_FROM) + (gap >= SLOW_FROM)
         known[item, 0] = t
+        known[item, 3] += 1
         if new:
             known[item, 1] = -1
         if item != last:

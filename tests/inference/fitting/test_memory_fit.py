@@ -60,6 +60,7 @@ def test_the_slopes_are_those_of_the_likelihood():
     more = math.exp(step)
     for change, where in (
         ({"sigma": 1 - 0.6 * more}, slots.habit[0]),
+        ({"early": (0.5, 1.6 * more)}, slots.habit[2]),
         ({"gamma": 1.5 + step}, slots.gamma),
         ({"kappa": 0.2 * more}, slots.held[:, 0]),
         ({"pause": (0.4, 0.6 * more)}, slots.held[:, 2]),

@@ -12,6 +12,7 @@ from novelties.models.memory_urn import (
     KINDS,
     NEAR_BANDS,
     SLOW_FROM,
+    STAGES_FROM,
     USUAL_FROM,
     MemoryUrn,
     chance,
@@ -45,6 +46,7 @@ class Recall:
         self.gaps, self.next_seen, self.leads, self.lead_lags, self.seen = _survey(codes)
         self.new = self.gaps == 0
         self.kinds = np.searchsorted([1, USUAL_FROM, SLOW_FROM], self.gaps, "right").astype(np.int8)
+        self.stages = np.searchsorted(STAGES_FROM, self.seen, "right").astype(np.int8)
         followed = (self.leads >= 0) & (codes[self.leads] == codes)
         self.streaks = np.append(False, followed[:-1])
 
@@ -95,8 +97,8 @@ def choices(model: MemoryUrn, past: Recall, stop: int) -> Iterator[Choices]:
     chances = np.empty(rows.shape[1])
     for start, end in slices(stop, size=_CHUNK):
         _weigh(
-            start, end, *rules, young, past.codes, past.kinds, past.gaps, past.next_seen,
-            past.leads, past.lead_lags, past.streaks, counts, chances, rows[0], rows[1],
+            start, end, *rules, young, past.codes, past.kinds, past.stages, past.gaps,
+            past.next_seen, past.leads, past.lead_lags, past.streaks, counts, chances, *rows,
         )  # fmt: skip
         positions = start + np.flatnonzero(past.gaps[start:end])
         if size := len(positions):
@@ -175,6 +177,7 @@ def _weigh(
     young: Array,
     codes: Array,
     kinds: Array,
+    stages: Array,
     gaps: Array,
     next_seen: Array,
     leads: Array,
@@ -272,4 +275,4 @@ def _weigh(
 
         for who in (item, np.uint32(everyone)):
             counts[who, kinds[t]] += 1
-            counts[who, bands * KINDS + kinds[t]] += 1
+            counts[who, bands * KINDS + stages[t]] += 1

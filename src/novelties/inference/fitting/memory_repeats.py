@@ -103,7 +103,8 @@ class RepeatSearch:
             return np.clip(np.exp(values), LIGHTEST, HEAVIEST)
 
         kappa, *pause = weights(logs[slots.held[0]])
-        changes = {"sigma": 1 - weights(logs[slots.habit[FIRST]]), "gamma": logs[slots.gamma[0]]}
+        first, *early, _ = weights(logs[slots.habit])
+        changes = {"sigma": 1 - first, "early": early, "gamma": logs[slots.gamma[0]]}
         if "pause" in self.parts:
             changes |= {"kappa": kappa, "pause": pause}
         if "recency" in self.parts:
@@ -169,6 +170,8 @@ def _parameters(slots: Slots, parts: set[str] | None = None) -> tuple[Array, Arr
             laws.append((mean, sd, low, high))
 
     add("habit", slots.habit[FIRST], 2)
+    for slot in slots.habit[1:-1]:
+        add("habit", slot, 0.5)
     add("habit", slots.gamma, 2, low=0, high=10)
     for near, held in enumerate(slots.held.T):
         add("pause", held, 2, low=-7 if near else -13, high=0)
