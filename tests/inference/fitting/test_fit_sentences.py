@@ -9,7 +9,7 @@ import pytest
 import novelties as nv
 from benchmarks.histories import make
 from novelties.inference.fitting.checking import check_model
-from novelties.inference.fitting.estimates import Estimate, doubts, rounded, with_interval
+from novelties.inference.fitting.estimates import Estimate, bic, doubts, rounded, with_interval
 from novelties.inference.fitting.eta_test import EtaTest
 from novelties.inference.fitting.fit_result import warnings_on
 from novelties.results.result import sections_of
@@ -33,6 +33,16 @@ def urn_run_in_bursts():
 def semantic_run(eta=0.2):
     events = nv.SemanticUrn(3, 4, eta, 50).simulate(2000, rng=1)
     return nv.fit(events, check=True, runs=19, rng=0)
+
+
+@cache
+def short_run():
+    return nv.fit(nv.Urn(8, 5, 100).simulate(54, rng=1), check=True, runs=19, rng=1)
+
+
+@cache
+def draws():
+    return nv.fit(make("draws", 0, 10_000))
 
 
 def section(result, heading):
@@ -86,7 +96,7 @@ def test_the_check_comes_before_any_number():
 
 
 def test_nothing_passes_on_54_events():
-    result = nv.fit(nv.Urn(8, 5, 100).simulate(54, rng=1), check=True, runs=19, rng=1)
+    result = short_run()
     assert "pass" not in str(result)
     assert "cannot be judged by the model check" in said(result, BEST)
     assert said(result, "Could the history").startswith("Too little data to tell.")
@@ -106,7 +116,7 @@ def test_a_pass_needs_enough_events_and_repeats_and_a_failure_does_not(events, r
 
 def widened(factor):
     """An urn whose one robust interval is so much wider than the plain one, on a log scale."""
-    ends = {"intervals": {"rho": (2.0, 8.0)}, "robust_intervals": {"rho": (2.0, 2 * 4**factor)}}
+    ends = {"intervals": {"rho": (0.25, 1.0)}, "robust_intervals": {"rho": (0.25, 4**factor / 4)}}
     return replace(urn_run().models["urn"], notes=(), **ends)
 
 
@@ -125,6 +135,31 @@ def test_the_warnings_name_the_models_that_were_rejected():
     ]
     (both,) = warnings_on(models, [bad, replace(bad, name="semantic")])
     assert both.startswith("The model check rejects the urn and the semantic urn. So their ")
+    three = [replace(bad, name=name) for name in ("urn", "semantic", "memory")]
+    (warning,) = warnings_on(models | {"memory": widened(1)}, three)
+    assert "rejects the urn, the semantic urn and the memory urn." in warning
+
+
+def test_no_interval_is_called_too_narrow_where_none_can_be_compared():
+    ends = {"rho": (0.0, 2.0), "nu": (3.0, 3.0)}
+    robust = {"rho": (0.0, 9.0), "nu": (3.0, 9.0)}
+    urn = replace(widened(1), intervals=ends, robust_intervals=robust)
+    assert "too narrow" not in warnings_on({"urn": urn}, [with_p(urn_run().check, zipf=0.05)])[0]
+
+
+def test_the_lowest_bic_is_named_first():
+    assert bic(-10.0, 3, 100) == pytest.approx(33.8155, abs=1e-4)
+    result = replace(with_model(urn_run(), "yule-simon", bic=1.0), best="yule-simon")
+    assert "semantics, the Yule–Simon model, " in said(result, BEST)
+    assert "It leads the urn by" in said(result, BEST)
+    assert "It has p = 0." in said(result, BEST)
+
+
+def test_a_table_has_the_parameters_on_a_boundary_but_not_the_unknown_ones():
+    rows = section(draws(), RELATED).table.rows
+    assert [row[0] for row in rows] == ["η", "ρ"]
+    assert rows[1][1] == "∞"
+    assert draws().to_dict()["models"]["semantic"]["parameters"]["rho"] is None
 
 
 @pytest.mark.parametrize(
@@ -189,8 +224,8 @@ def test_doubts_on_a_parameter(value, interval, boundary, doubt):
 @pytest.mark.parametrize(("lead", "close"), [(5.9, True), (6.0, False)])
 def test_a_lead_of_under_six_in_bic_is_a_close_call(lead, close):
     result = urn_run()
-    for name, bic in {"urn": 100.0, "pitman-yor": 100 + lead, "yule-simon": 200.0}.items():
-        result = with_model(result, name, bic=bic)
+    for name, value in {"urn": 100.0, "pitman-yor": 100 + lead, "yule-simon": 200.0}.items():
+        result = with_model(result, name, bic=value)
     result = replace(result, best="urn")
     ending = ", which is too little to rule that out." if close else "."
     assert f"It leads the Pitman–Yor process by {lead} in BIC{ending}" in said(result, BEST)
@@ -217,7 +252,7 @@ def test_eta_is_found_where_it_acts_and_only_there():
 
 
 def test_an_eta_below_one_in_independent_draws_is_no_evidence():
-    result = nv.fit(make("draws", 0, 10_000))
+    result = draws()
     assert result.models["semantic"].intervals["eta"][1] < 0.95
     assert said(result, RELATED).startswith("Not detected")
     assert "as likely" not in said(result, RELATED)
