@@ -100,7 +100,7 @@ _OF_SOMETHING_ELSE = frozenset(
 )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 16)
 def words(name: str) -> tuple[str, ...]:
     """`Artist Name`, `artist_name` and `artistName` all give ("artist", "name")."""
     bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
@@ -117,7 +117,7 @@ def family_of(names: str) -> tuple[str, ...]:
     return tuple(map(key, names.split("|")))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 16)
 def keys(name: str) -> tuple[str, ...]:
     """What a column may be known as: its name, that without a unit, and a nested field's own."""
     path = name.removesuffix(".#text").split(".")

@@ -15,12 +15,15 @@ _DATE = r"\d:\d\d|\d{4}[-/.年년] ?\d\d?\D+\d\d?(\D|$)|\b\d\d?(st|nd|rd|th)?[-/
 
 
 def cells(sample: pl.DataFrame, name: str) -> pl.Series:
-    """A column as trimmed text, with null for an empty cell."""
-    return sample[name].cast(pl.String).str.strip_chars().replace("", None)
+    """A column as trimmed text."""
+    column = sample[name]
+    return (column if column.dtype == pl.String else column.cast(pl.String)).str.strip_chars()
 
 
 def values(sample: pl.DataFrame, name: str) -> pl.Series:
-    return cells(sample, name).drop_nulls()
+    """The cells that are not empty."""
+    text = cells(sample, name)
+    return text.filter(text != "")
 
 
 def share(sample: pl.DataFrame, name: str, pattern: str) -> float:
@@ -42,7 +45,7 @@ def recurs(sample: pl.DataFrame, name: str) -> bool:
 def determines(sample: pl.DataFrame, first: Sequence[str], second: str) -> bool:
     """Whether the second column describes the first ones: it is the same wherever they recur."""
     pairs = pl.DataFrame([cells(sample, name) for name in dict.fromkeys([*first, second])])
-    pairs = pairs.drop_nulls()
+    pairs = pairs.filter(pl.all_horizontal(pl.all() != ""))
     distinct = pairs.select(pl.selectors.by_name(first)).n_unique()
     return distinct < len(pairs) and pairs.n_unique() - distinct <= (len(pairs) - distinct) / 10
 
@@ -57,9 +60,8 @@ def holds_names(sample: pl.DataFrame, name: str) -> bool:
 def holds_sentences(sample: pl.DataFrame, name: str) -> bool:
     """A title may be as long as a sentence, but does not end like one."""
     held = values(sample, name)
-    spaces = held.str.count_matches(r"\s+").sum()
-    unspaced = held.str.count_matches(r"[\p{Han}\p{Hiragana}\p{Thai}]").sum()
-    words = 1 + (int(spaces) + int(unspaced) / 2) / max(1, len(held))
+    gaps = held.head(200).str.count_matches(r"\s+|[\p{Han}\p{Hiragana}\p{Thai}]{2}")
+    words = 1 + int(gaps.sum()) / max(1, len(gaps))
     if column_names.best([name], column_names.TEXT):
         return words >= 3
     return words > 25 or (words >= 5 and mostly(sample, name, r"[.!?…。！？।؟]\W?$"))

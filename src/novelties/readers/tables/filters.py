@@ -35,7 +35,7 @@ class Filter:
             matching(columns[name], pattern)[columns[name].codes]
             for name, pattern in self.patterns.items()
         ]
-        return np.all(masks, axis=0) != self.keep  # type: ignore[no-any-return]
+        return np.all(masks, axis=0) != self.keep
 
     def applied(self, sample: pl.DataFrame) -> pl.DataFrame:
         """The rows of a sample that stay."""

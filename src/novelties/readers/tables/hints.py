@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from novelties.readers.options import Options
-from novelties.readers.tables import advice, column_names, evidence
+from novelties.readers.tables import advice, column_names, evidence, timing
 from novelties.readers.tables.advice import Flag, spelled
 from novelties.readers.tables.column_names import best, ends_in, matches
 from novelties.readers.tables.roles import GUESSED, KNOWN, NAMED, Casting
@@ -158,13 +158,13 @@ def _about_kinds(casting: Casting) -> Iterator[str]:
 def _about_times(casting: Casting, options: Options) -> Iterator[str]:
     sample, roles = casting.sample, casting.roles
     free = unused(casting)
-    if casting.other_times and casting.why["time"] == GUESSED:
-        flags = (("--time", name) for name in (roles.time[0], casting.other_times[0]))
+    guessed = roles.time and casting.why["time"] == GUESSED
+    if guessed and (other := timing.rival(sample, roles.time[0], casting.other_times)):
         yield (
-            f"The time was taken to be {roles.time[0]!r}, but {casting.other_times[0]!r} would "
-            f"give another order. Say which with {spelled(*flags)}."
+            f"The time was taken to be {roles.time[0]!r}, but {other!r} would give another "
+            f"order. Say which with {spelled(('--time', roles.time[0]), ('--time', other))}."
         )
-    if len(roles.time) == 1 and casting.why["time"] == GUESSED:
+    if guessed and len(roles.time) == 1:
         units = [name for unit in column_names.CALENDAR[:3] for name in matches(free, unit)]
         if units and evidence.share(sample, roles.time[0], r"^\d{1,4}$") > 0.9:
             yield (
@@ -186,10 +186,13 @@ def _like_times(sample: pl.DataFrame, free: list[str]) -> list[str]:
     def unsorted(name: str) -> bool:
         return not sample[name].cast(float, strict=False).is_sorted()
 
-    years = (name for name in free if evidence.share(sample, name, r"^(1[5-9]|20)\d\d$") > 0.95)
+    def holds_years(name: str) -> bool:
+        return evidence.share(sample, name, r"^(1[5-9]|20)\d\d$") > 0.95
+
+    years = (name for name in free if ends_in(name, ("year",)) and holds_years(name))
     return [
         *(name for name in free if evidence.holds_unix_times(sample, name)),
         *(name for name in free if column_names.is_timely(name)),
         *filter(unsorted, matches(free, column_names.COUNTERS)),
-        *(name for name in years if ends_in(name, ("year",)) and unsorted(name)),
+        *filter(unsorted, years),
     ]

@@ -55,7 +55,9 @@ def merge(parts: list[Part], options: Options) -> Events:
     columns = {role: column for role in roles if (column := _column(parts, role)) is not None}
     if marked := {part.facts.get("marked") for part in parts} - {None}:
         columns["items"] = names.unmarked(columns["items"], by_mark="address" in marked)
-    origin["warnings"] += _hardly_recurring(parts[0], columns["items"])
+    origin["warnings"] += _hardly_recurring(
+        max(parts, key=lambda part: part.rows), columns["items"]
+    )
     if len({"user" in part.columns for part in parts}) > 1:
         if parts[0].kind == "music" and columns["users"].distinct == 1:
             del columns["users"]  # one person's export, of which only some files name them

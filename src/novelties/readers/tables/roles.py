@@ -34,7 +34,7 @@ class Casting:
         export: The entry that fits, or else one without a name, which fixes nothing.
         why: For each role, NAMED, KNOWN or GUESSED.
         conditions: Those of `--where`, with the columns' own names.
-        other_times: Columns that would put the rows in another order.
+        other_times: The other columns of dates.
     """
 
     roles: Roles

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 
 import numpy as np
@@ -76,12 +77,13 @@ def parse_table(table: Table, casting: Casting, options: Options) -> Part:
     rows = int(np.count_nonzero(sieve.kept))
     empty = sum(sieve.drop(read.names[n].codes < 0, _without(n, roles)) for n in roles.item[::-1])
     if casting.why["item"] == GUESSED and not saved and not doubt:
-        part.facts["remedy"] = hints.remedy(casting)
         if empty > rows / 2:
             part.warnings.append(
                 f"The item was taken to be {' + '.join(roles.item)!r}, which is empty in "
-                f"{empty:,} of {rows:,} rows. {part.facts['remedy']}"
+                f"{empty:,} of {rows:,} rows. {hints.remedy(casting)}"
             )
+        elif math.prod(read.names[name].distinct for name in roles.item) > 0.9 * (rows - empty):
+            part.facts["remedy"] = hints.remedy(casting)  # in case it recurs in no file either
     try:
         clock = _clock(read, sieve, table, roles, options, saved)
     except InputError as error:

@@ -13,9 +13,9 @@ from novelties.readers.tables.column_names import best, matches
 
 
 def find_time(sample: pl.DataFrame, free: Sequence[str]) -> tuple[tuple[str, ...], list[str]]:
-    """The time, and the other columns that would put the rows in another order.
+    """The time, and the other columns of dates.
 
-    There is no time where those others are as likely as any.
+    There is no time where those others disagree, and none is more likely than the rest.
     """
     named = matches(free, column_names.TIME) + matches(free, column_names.CREATED)
     named = [
@@ -37,19 +37,20 @@ def find_time(sample: pl.DataFrame, free: Sequence[str]) -> tuple[tuple[str, ...
         # else is still taken, to be refused, since the order of the file would be a guess.
         return tuple(sorted(named, key=lambda name: -times.shares(sample[name])[1])[:1]), []
 
-    disorder = {name: _disorder(sample, dated[0], name) for name in dated[1:]}
-    if not plain and any(disorder.values()):
+    if not plain and any(_disorder(sample, others[0], name) for name in others[1:]):
         return (), others
     time = with_clock(sample, dated[0], free)
-    rivals = [
-        name
-        for name, share in disorder.items()
-        if 0.1 < share < 1 and not column_names.is_an_end(name, dated[0]) and "." not in name
-    ]
     # Another spelling of the same time may be finer, as when a spreadsheet has rounded one.
     enough = 1.2 * sample[dated[0]].n_unique()
-    finer = (name for name in dated[1:] if not disorder[name] and sample[name].n_unique() > enough)
-    return next(((name,) for name in finer if len(time) == 1), time), rivals
+    finer = (name for name in dated[1:] if len(time) == 1 and sample[name].n_unique() > enough)
+    time = next(((name,) for name in finer if not _disorder(sample, dated[0], name)), time)
+    return time, [name for name in dated if name not in time]
+
+
+def rival(sample: pl.DataFrame, time: str, others: Sequence[str]) -> str | None:
+    """Another column of dates that could as well be the time, and would give another order."""
+    likely = (name for name in others if "." not in name and not column_names.is_an_end(name, time))
+    return next((name for name in likely if 0.1 < _disorder(sample, time, name) < 1), None)
 
 
 def with_clock(sample: pl.DataFrame, name: str | None, free: Sequence[str]) -> tuple[str, ...]:
