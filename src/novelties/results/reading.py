@@ -17,7 +17,7 @@ def what_was_read(described: dict[str, Any], provenance: dict[str, Any]) -> Sect
 def reading(described: dict[str, Any], provenance: dict[str, Any]) -> list[str]:
     """Sentences on an `input`: what it was taken for, and what was left out."""
     sentences = []
-    if "model" in described:
+    if {"model", "parameters", "seed"} <= described.keys():
         values = ", ".join(f"{key} = {value}" for key, value in described["parameters"].items())
         sentences.append(
             f"A run of the model {described['model']} ({values}) with seed {described['seed']}."
