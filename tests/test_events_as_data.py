@@ -177,7 +177,7 @@ def test_the_groups_of_a_frame_can_be_compared(plays):
     frame = plays.to_pandas().assign(half=[1, 1, 2, 2])
     for groups in (
         frame.groupby("half"),
-        pl.DataFrame(frame).group_by("half", maintain_order=True),
+        pl.DataFrame(frame.to_dict("list")).group_by("half", maintain_order=True),
     ):
         halves = nv.compare(groups, shuffles=0).histories
         assert {name: one.events for name, one in halves.items()} == {"1": 2, "2": 2}

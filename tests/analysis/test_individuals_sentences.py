@@ -34,6 +34,8 @@ def test_the_spread_stands_against_the_pooled_value():
     ) in text
     assert "α cannot be estimated for any one editor. The pooled history has none." in text
     assert "It is detected" not in text
+    assert "above that of none of them" in said([0.5] * 5, pooled=0.5)
+    assert "above that of all of them" in said([0.5] * 5, pooled=0.51)
 
 
 def test_a_few_values_are_listed_and_not_drawn():

@@ -134,7 +134,9 @@ def _against_the_pool(result: Individuals, key: str, user: str) -> str:
         each = ", ".join(map(number, np.sort(values)))
         return f"{name} can be estimated for only {count(len(values), user)}: {each}. {together}."
     if pooled is not None:
-        together += f", above that of {np.count_nonzero(values < pooled):,} of them"
+        lower = np.count_nonzero(values < pooled)
+        some = "none" if not lower else "all" if lower == len(values) else f"{lower:,}"
+        together += f", above that of {some} of them"
     spread = _spread(values)
     return (
         f"{name} has a median of {number(spread['median'])} over {count(len(values), user)}, with "
