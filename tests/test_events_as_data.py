@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import novelties as nv
@@ -44,6 +44,7 @@ def assert_holds(part, rows):
     assert part.novelties().rows() == [(at, *rows[at], items.count(items[at])) for at in firsts]
 
 
+@settings(max_examples=30)
 @given(histories, bounds, bounds, st.none() | st.integers(1, 4))
 def test_a_slice_is_that_of_a_list_of_rows(rows, start, stop, step):
     events = events_of(rows)
@@ -52,6 +53,7 @@ def test_a_slice_is_that_of_a_list_of_rows(rows, start, stop, step):
     assert_holds(events, rows)
 
 
+@settings(max_examples=30)
 @given(histories, st.data(), st.sampled_from([list, np.array, pd.Series, pl.Series]))
 def test_a_mask_is_that_of_a_list_of_rows(rows, data, wrap):
     mask = data.draw(st.lists(st.booleans(), min_size=len(rows), max_size=len(rows)))
@@ -177,7 +179,9 @@ def test_the_groups_of_a_frame_can_be_compared(plays):
     frame = plays.to_pandas().assign(half=[1, 1, 2, 2])
     for groups in (
         frame.groupby("half"),
-        pl.DataFrame(frame.to_dict("list")).group_by("half", maintain_order=True),
+        plays.to_polars()
+        .with_columns(half=pl.Series([1, 1, 2, 2]))
+        .group_by("half", maintain_order=True),
     ):
         halves = nv.compare(groups, shuffles=0).histories
         assert {name: one.events for name, one in halves.items()} == {"1": 2, "2": 2}

@@ -431,6 +431,7 @@ def _check(series: dict[str, pl.Series]) -> None:
 
 def _as_times(times: pl.Series) -> Array:
     if times.dtype == pl.String:
+        require_threads("Parsing times")
         text = times
         times = pl.Series(dtype=pl.Datetime("us"))
         try:

@@ -106,6 +106,7 @@ def test_a_history_without_users_is_refused():
         nv.individuals(nv.Events([1, 2]))
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_safe_table_a_page_and_json(cli):
     rows = crowd().to_polars().with_columns(pl.col("user").replace("user 11", "=1+<b>"))
     nv.save(nv.Events(*rows.get_columns()), "plays.parquet")

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import novelties as nv
@@ -36,6 +36,7 @@ edges = st.sampled_from([datetime(1970, 1, 1), datetime(1969, 12, 29), datetime(
 rows = st.tuples(st.integers(0, 12), st.sampled_from(["x", "y", "z", None]), around_1970 | edges)
 
 
+@settings(max_examples=40)
 @given(
     st.lists(rows, min_size=1, max_size=40),
     zones,

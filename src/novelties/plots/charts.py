@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
+from novelties.support.forks import require_threads
 from novelties.support.jit import Array
 
 Style = Literal["line", "dashed", "dotted", "points", "diamonds", "marked"]
@@ -53,6 +54,7 @@ class Chart:
 
     def table(self) -> pl.DataFrame:
         """The numbers drawn, one row a point."""
+        require_threads("Making a table")
 
         def column(values: Array | None, size: int) -> Array:
             if values is None:
@@ -84,6 +86,7 @@ class Strips:
 
     def table(self) -> pl.DataFrame:
         """The numbers drawn, one row a mark."""
+        require_threads("Making a table")
         return pl.concat(
             pl.DataFrame({"position": positions.astype(np.int64)}).select(
                 pl.lit(name).alias("label"), pl.lit(strip).alias("strip"), "position"
@@ -113,6 +116,7 @@ class Bars:
 
     def table(self) -> pl.DataFrame:
         """The numbers drawn, one row a bar."""
+        require_threads("Making a table")
         edges = self.edges.astype("M8[ms]") if self.edges.dtype == "M8[s]" else self.edges
         return pl.DataFrame({"start": edges[:-1], "end": edges[1:], "count": self.heights})
 

@@ -100,7 +100,7 @@ def test_a_back_test_is_the_forecast_that_would_have_been_made():
 
 @pytest.mark.parametrize(
     "items",
-    [range(300), [0] * 300, np.arange(300) % 7, np.arange(300) // 2, [0] * 200 + [*range(100)]],
+    [range(300), [0] * 300, np.arange(300) % 7, np.arange(300) // 2, [*range(100)] + [0] * 200],
 )
 @pytest.mark.parametrize("steps", [300, 301, 600, 10**15])
 def test_odd_histories_stay_within_what_is_possible(items, steps):
@@ -112,6 +112,13 @@ def test_odd_histories_stay_within_what_is_possible(items, steps):
     assert result.high > result.low or steps == 300
     json.dumps(result.to_dict(), allow_nan=False)
     assert str(result)
+
+
+def test_a_history_that_defeats_its_back_tests_gets_a_reason_and_no_number():
+    document = nv.forecast(nv.Events([0] * 200 + [*range(100)])).to_dict()
+    assert [document[key] for key in ("distinct", "low", "high", "curve")] == [None] * 4
+    assert "typically off by" in document["reason"]
+    json.dumps(document, allow_nan=False)
 
 
 @pytest.mark.parametrize("size", [0, 1, 99])

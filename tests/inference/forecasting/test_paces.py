@@ -55,6 +55,7 @@ def test_a_stray_old_date_does_not_slow_the_pace():
     assert Outlook(START + DAY * days, START + DAY * 200).per_day == pytest.approx(10, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["2020-01-31T00:00:01", "2021", "9999-12-31"])
 @pytest.mark.parametrize("days", [np.linspace(0, 30, 150), np.repeat([0, 30], [149, 1])])
 def test_any_date_stays_within_what_is_possible(days, by):

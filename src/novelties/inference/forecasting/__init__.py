@@ -23,7 +23,7 @@ from novelties.measures.heaps import distinct_at
 from novelties.plots import log_spaced
 from novelties.results.provenance import describe_input, describe_run
 from novelties.results.setting import Setting
-from novelties.support.calendars import moment
+from novelties.support.calendars import events_before, moment
 from novelties.support.formatting import count
 from novelties.support.jit import Array
 from novelties.support.seeds import Seed, concrete_seed
@@ -79,10 +79,7 @@ def forecast(
     items = item_column(events)
     tests = backtest(items)
     births = items.births()
-    earlier = np.union1d(log_spaced(size), _lengths(1, size))
-    observed = {"n": earlier, "distinct": distinct_at(births, earlier)}
-    if outlook is not None:
-        observed["date"] = require_dates(events, "--by")[earlier - 1].astype("M8[s]")
+    observed = _observed(births, size, None if outlook is None else events.times)
     jumps = map(Setting.of(result.input).own_words, jumps_in(births, size))
     result = replace(
         result, backtests=tests, observed=observed, warnings=[*result.warnings, *jumps]
@@ -140,6 +137,17 @@ def _total(size: int, steps: int | None, outlook: Outlook | None) -> int:
             f"{count(size, 'event')} already. For {total:,} more, ask for {size + total:,}."
         )
     return total
+
+
+def _observed(births: Array, size: int, dates: Array | None) -> dict[str, Array]:
+    """D so far. Over the calendar it needs points on both sides of each quiet stretch."""
+    n = np.union1d(log_spaced(size), _lengths(1, size))
+    if dates is None:
+        return {"n": n, "distinct": distinct_at(births, n)}
+    first, last = dates[[0, -1]].astype("M8[us]")
+    known = events_before(dates, first + (last - first) * np.linspace(0, 1, _CURVE_POINTS))
+    n = np.union1d(n, np.clip([known, known + 1], 1, size))
+    return {"n": n, "distinct": distinct_at(births, n), "date": dates[n - 1].astype("M8[s]")}
 
 
 def _by_length(tests: Backtests, total: int) -> dict[str, Array]:
