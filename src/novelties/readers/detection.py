@@ -11,8 +11,17 @@ from novelties.readers.opening.sources import Source, UnrelatedError
 from novelties.readers.opening.streams import HEAD
 from novelties.readers.options import Options
 from novelties.readers.parts import Part, Reader
-from novelties.readers.text import documents, lines, prose
+from novelties.readers.text import documents, lines, prose, signs
 from novelties.readers.text.tokens import PATTERNS
+
+
+def _is_document(source: Source, options: Options) -> bool:
+    """Links alone make no Markdown of a log or a table, whose messages may well hold some."""
+    if not documents.recognise(source, options):
+        return False
+    unnamed = source.suffix in ("", ".txt", ".text")
+    by_links = unnamed and signs.format_of(source, options.encoding) == "markdown"
+    return not (by_links and tables.READER.recognise(source, options))
 
 
 def _parse_prose(source: Source, options: Options) -> Part:
@@ -34,7 +43,7 @@ def _parse_prose(source: Source, options: Options) -> Part:
 READERS: tuple[Reader, ...] = (
     saved.READER,
     wiki.READER,
-    documents.READER,
+    replace(documents.READER, recognise=_is_document),
     tables.READER,
     lines.READER,
     replace(prose.READER, parse=_parse_prose),

@@ -125,3 +125,18 @@ def test_what_whatsapp_writes_itself_is_no_message(tmp_path):
     said = ["Kit added Noor", "Kit: <Media omitted>", "Kit: This message was deleted", "Noor: Tea?"]
     text = "".join(f"14/11/2023, 19:0{minute} - {line}\n" for minute, line in enumerate(said))
     assert column(read_text(tmp_path, text, "chat.txt")) == ["tea"]
+
+
+def test_ties_within_a_year_are_stated_and_are_no_warning(tmp_path):
+    origin = read_text(tmp_path, "PT\tDE\tPY\n" + "J\tmoss; soil\t2020\n" * 30, "a.txt").origin
+    assert (origin["details"]["order_within_a_year"], origin["warnings"]) == (
+        "that of the file",
+        [],
+    )
+
+
+def test_links_in_its_messages_make_no_markdown_of_a_log(tmp_path):
+    link = "See [the kiln](https://kiln.example/a)"
+    text = (LOGS / "git-log.txt").read_text().replace("Mend the kiln", link)
+    assert read_text(tmp_path, text, "log.txt").origin["format"] == "git log"
+    assert read_text(tmp_path, f"{link} now.\n" * 6, "a.txt").origin["format"] == "Markdown"

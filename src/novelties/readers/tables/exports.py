@@ -219,6 +219,7 @@ EXPORTS: tuple[Export, ...] = (
         ("EID|Index Keywords", _KEYWORDS),
         given=_KEYWORDS,
         time="Year",
+        yearly=True,
         lists=_KEYWORDS,
         tag_separator=";",
     ),

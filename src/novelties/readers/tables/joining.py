@@ -75,7 +75,10 @@ def merge(parts: list[Part], options: Options) -> Events:
             keys = ("post_times" if "post_times" in part.data else "times" for part in parts)
             posts = np.sort(_joined(list(map(Part.array, parts, keys))))
         details["tied_rows"], warning = ordering.ties(posts)
-        origin["warnings"] += [warning] if warning else []
+        if parts[0].facts.get("yearly"):  # such an export has nothing finer, and is known for it
+            details["order_within_a_year"] = "that of the file"
+        elif warning:
+            origin["warnings"].append(warning)
     if separator := next(filter(None, (p.facts.get("tag_separator") for p in parts)), None):
         details["tags_split_at"] = repr(separator)
     if parts[0].kind == "text":

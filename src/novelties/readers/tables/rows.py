@@ -53,7 +53,7 @@ def parse_table(table: Table, casting: Casting, options: Options) -> Part:
     size = len(read.names[roles.item[0]])
     source = export.name or table.source or table.syntax
     part = Part(source, roles.kind, size + table.skipped.total(), {}, {})
-    part.facts = {"options": list(table.options), "export": export.name}
+    part.facts = {"options": list(table.options), "export": export.name, "yearly": roles.yearly}
     part.warnings, part.rank = table.warnings, casting.rank
 
     # Saved events keep their escapes through a spreadsheet, which may move or add columns.
