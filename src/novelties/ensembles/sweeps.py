@@ -36,6 +36,7 @@ from novelties.results.provenance import SCHEMA
 from novelties.results.result import Result
 from novelties.results.sections import CAVEATS, Section, TextTable
 from novelties.results.setting import Setting
+from novelties.support.forks import require_threads
 from novelties.support.formatting import count, number
 from novelties.support.jsonable import jsonable
 from novelties.support.seeds import Seed, child_seed, concrete_seed
@@ -184,6 +185,7 @@ def sweep(
         for point in points:
             require_memory(point, steps)
 
+    require_threads("A sweep")
     seed = concrete_seed(rng)
     plans = [Plan(point, steps, _seed_of(point, seed)) for point in points]
     summaries = list(summaries_of(plans, runs, window, None, executor))

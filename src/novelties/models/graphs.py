@@ -17,6 +17,7 @@ from scipy.sparse.csgraph import connected_components
 
 from novelties.errors import InputError, MissingFileError
 from novelties.support.columns import as_series, encode
+from novelties.support.forks import require_threads
 from novelties.support.jit import Array
 
 _HEADERS = {
@@ -65,6 +66,7 @@ class Graph:
         return connected_components(self.matrix(), directed=False, return_labels=False)
 
     def node_called(self, name: Any) -> int:
+        require_threads("Finding the start")
         node = self.names.cast(pl.String).index_of(str(name))
         if node is None:
             examples = ", ".join(map(repr, self.names.head(3)))

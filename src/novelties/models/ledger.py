@@ -22,7 +22,7 @@ from novelties.support.jit import Array, kernel, leaf, prefetch
 _PLACES_PER_ENTRY = _FIRST_ROOM = 4
 BYTES_PER_ENTRY = 10  # what that comes to on average, in pages that are used
 BYTES_PER_PAIR = 24
-_SMALL = 1 << 18
+_SMALL = 1 << 15
 
 _TOP, _ENTRIES, _PAIRS = range(3)
 _START, _LENGTH = range(2)
@@ -60,7 +60,7 @@ def grown(rows: Array, needed: int, kept: int | None = None) -> Array:
     width = math.prod(rows.shape[1:])
     size = max(needed, 2 * len(rows), 64)
     if size > _SMALL:  # pages cost nothing until they are used, so spare room beats another copy
-        size = max(size, min(8 * needed, memory.available() // (16 * width * rows.itemsize)))
+        size = max(size, min(128 * needed, memory.available() // (16 * width * rows.itemsize)))
     larger = blank(size * width, rows.dtype).reshape(size, *rows.shape[1:])
     larger[: len(rows[:kept])] = rows[:kept]
     return larger

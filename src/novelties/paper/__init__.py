@@ -12,6 +12,7 @@ from novelties.report.figures import write_each
 from novelties.report.page import render
 from novelties.support import files
 from novelties.support.files import PathLike
+from novelties.support.forks import require_threads
 from novelties.support.seeds import Seed, concrete_seed
 from novelties.support.spreadsheets import write_csv
 
@@ -47,6 +48,7 @@ def write_reproduction(
     command: str | None,
 ) -> Reproduction:
     """`reproduce`, with the `command` that repeats the run in place of the Python for it."""
+    require_threads("Reproducing")
     home = files.check_writable(folder, folder=True)
     files.check_writable(home / "index.html", kind="html")
     lab = Lab(quick, concrete_seed(rng), executor)
