@@ -77,6 +77,13 @@ def test_the_files_of_commits(git, flag):
     assert column(read(io.BytesIO(git("log", flag)), item="files")) == ["a.py", "b c", "a.py"]
 
 
+@pytest.mark.parametrize("end", ["\r\n", "\r", " \n"], ids=repr)
+def test_line_ends_change_nothing(end):
+    for name in ("git-log.txt", "savedrecs-tagged.txt", "zsh_history", "web-access.log"):
+        text = (LOGS / name).read_text().replace("\\\n", "").replace("\n", end)
+        assert column(read(io.StringIO(text, newline="")))[:2] == column(read(LOGS / name))[:2]
+
+
 def test_a_log_may_be_in_utf_16_or_hold_stray_bytes():
     text = (LOGS / "git-log.txt").read_text()
     assert len(read(io.BytesIO(text.encode("utf-16")))) == 6
@@ -134,6 +141,7 @@ def test_rockbox_needs_no_heading_and_an_artist_may_start_with_a_hash(tmp_path):
         "Vexa\tAl\tTide\t\t200\tL\t1700000000\n#1 Ferns\t\tKiln\t2\t9\tL\t1700000600\t\n#TZ/UTC\n"
     )
     assert column(read_text(tmp_path, text, "a.log")) == ["Vexa — Tide", "#1 Ferns — Kiln"]
+    assert warned(read_text(tmp_path, f"{text}Vexa\tAl\n", "a.log"), "line 4 is no play")
 
 
 def test_takeouts_page_however_its_blocks_fall(tmp_path, monkeypatch):

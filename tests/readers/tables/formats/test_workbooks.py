@@ -52,6 +52,12 @@ def test_dates_and_clocks_under_either_calendar(from_1904, edits):
     assert column(events, "time")[0] == datetime(2024, 1, 1, 9)
 
 
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_a_clock_alone_is_no_date(from_1904):
+    with pytest.raises(nv.InputError, match="such as '08:00:00'"):
+        nv.read(workbook(from_1904, [(TEXTS, "<t>date</t>", "<t>other</t>")]), time="time")
+
+
 def need(monkeypatch, edits):
     needs = []
     monkeypatch.setattr(memory, "require", lambda size, *_: needs.append(size))

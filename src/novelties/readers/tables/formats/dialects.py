@@ -17,6 +17,7 @@ from novelties.readers.tables.formats.headers import Header, Row
 SEPARATORS = ("\t", "::", ",", ";", "|")
 _SPELLED = {"\\t": "\t", "tab": "\t", "space": " "}
 _TRIAL = 200  # rows
+_WIDEST = 1000  # columns of an edge list
 # Between tabs: a doubled quote, or a row that starts with two quoted fields. And any other quote.
 _NEEDS_QUOTES = re.compile(
     r'[\t\r\n] ?"(?:[^"\t\r\n]*+"")+[^"\t\r\n]*+"[\t\r\n]|[\r\n]"[^"\t\r\n]*+"\t ?"'
@@ -111,7 +112,7 @@ def _by_blanks(text: str, rival: Dialect, options: Options, name: str) -> Dialec
     lines = [line for line in body.splitlines()[:_TRIAL] if line.strip()]
     if body != text:
         lines = [line for line in lines if line[0] not in "#%"]
-    if not any(" " in line.strip() for line in lines):
+    if not any(" " in line.strip() for line in lines) or len(lines[0].split()) > _WIDEST:
         return None
     if "\t" in body and not all(_NUMBERS.fullmatch(line) for line in lines[1:]):
         return None

@@ -15,7 +15,7 @@ SOURCE = "git log"
 
 _GRAPH = r"[|/\\ ]*+\*[-.|/\\ ]*+"
 _START = re.compile(rf"(?:{_GRAPH})?commit [0-9a-f]{{7,64}}\b.*\n[|/\\ ]*+(?:Merge|Author): ")
-_COMMIT = r"commit ([0-9a-f]{7,64})(?: \(.*\))?$"
+_COMMIT = r"commit ([0-9a-f]{7,64})(?: \(.*\))? *+$"
 _COLOUR = re.compile(r"\x1b\[[0-9;]*+m")
 # With --numstat, --name-status or --name-only. Those of --stat are cut short, and so no names.
 _FILE = re.compile(r"(?:[-\d]++\t[-\d]++\t|[A-Z]\d*+\t(?:[^\t]*+\t)?)?([^\s:].*)")

@@ -141,7 +141,7 @@ def _heads_values(rows: Sequence[Row], place: int) -> bool:
 
 def known_layout(rows: Sequence[Row], first: int, options: Options, hint: str) -> Header | None:
     hint = f"{options.format} {hint}"
-    data = [row for row in rows[first : first + 200] if any(row)]
+    data = [[cell[:200] for cell in row] for row in rows[first : first + 200] if any(row)]
     width = usual_width(data)
     for source, file_name, columns in exports.LAYOUTS:
         if width < len(columns) or not re.search(file_name, hint, re.IGNORECASE):

@@ -43,7 +43,8 @@ def log_start(source: Source, options: Options) -> str:
     as_words = options.tokens != Options.tokens and not options.names_columns
     if as_words or options.separator is not None:
         return ""
-    return decoding.preview(source, options.encoding).replace("\r\n", "\n").lstrip("\n")
+    text = decoding.preview(source, options.encoding)
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\n")
 
 
 def text_lines(source: Source, options: Options, warnings: list[str]) -> Iterator[str]:

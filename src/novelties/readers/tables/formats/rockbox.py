@@ -27,17 +27,21 @@ def recognise(source: Source, options: Options) -> bool:
 def open_table(source: Source, options: Options) -> Table:
     warnings: list[str] = []
     skipped: Counter[str] = Counter()
-    plays = _plays(records.text_lines(source, options, warnings), skipped)
+    plays = _plays(records.text_lines(source, options, warnings), skipped, warnings)
     table = records.open_records(plays, "TSV", warnings, _COLUMNS)
     table.source, table.skipped = SOURCE, skipped
     return table
 
 
-def _plays(lines: Iterator[str], skipped: Counter[str]) -> Iterator[Record]:
-    for line in lines:
+def _plays(lines: Iterator[str], skipped: Counter[str], warnings: list[str]) -> Iterator[Record]:
+    for number, line in enumerate(lines, 1):
         if _PLAY.match(line):
             yield dict(zip(_COLUMNS, line.split("\t"), strict=False))
         elif line.startswith("#"):
             skipped["that are comments"] += 1
+        elif not line.strip():
+            skipped["empty"] += 1
         else:
-            skipped["that are no plays" if line.strip() else "empty"] += 1
+            if not skipped["that are no plays"]:
+                warnings.append(f"Its line {number} is no play, and such lines were left out.")
+            skipped["that are no plays"] += 1

@@ -78,7 +78,9 @@ def _pieces(blocks: Iterator[bytes]) -> Iterator[str]:
             held, size = [rest], len(rest)
         if size > decoding.LONGEST_LINE:
             raise too_long("piece of text")
-    if b"</html>" not in b"".join(held):
+    *pieces, rest = b"".join(held).split(_END)
+    yield from map(bytes.decode, pieces)
+    if b"</html>" not in rest:
         raise InputError("It is cut off before its </html>. Fetch it from Takeout again.")
 
 

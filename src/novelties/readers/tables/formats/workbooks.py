@@ -9,6 +9,8 @@ import zipfile
 import zlib
 from pathlib import Path
 
+import polars as pl
+
 from novelties.errors import InputError
 from novelties.readers.opening.sources import Source, UnrelatedError
 from novelties.readers.options import Options
@@ -19,6 +21,7 @@ from novelties.readers.tables.table import Table
 from novelties.support.panics import silenced
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
+_NO_DAY = r"^(?:1899-12-3[01]|1904-01-01) (\d\d:)"  # which the reader puts before a bare clock
 _BOOK = "xl/workbook.xml"
 _PROPERTIES = re.compile(rb"[<:]workbookPr\b[^<>]{0,2000}+")
 _FROM_1904 = re.compile(rb"""date1904\s*=\s*["'](?:1|true)""")
@@ -52,7 +55,7 @@ def open_table(source: Source, options: Options) -> Table:
                 names = [_sheet_named(options.sheet, names)]
             sheets = (book.load_sheet(name, header_row=None, dtypes="string") for name in names)
             grids = {
-                sheet.name: sheet.to_polars()
+                sheet.name: sheet.to_polars().select(pl.all().str.replace(_NO_DAY, "$1"))
                 for sheet in sheets
                 if sheet.height and (options.sheet is not None or sheet.visible == "visible")
             }
