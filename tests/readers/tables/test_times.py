@@ -131,6 +131,13 @@ def test_a_zone_by_its_place_follows_summer_time():
     assert settled(local) == [datetime(2021, 3, 28, 0, 30), datetime(2021, 3, 28, 1, 30)]
 
 
+def test_a_serial_day_takes_its_clock_as_a_fraction():
+    both = times.joined(
+        [pl.Series(["43830", "43830", "43831"]), pl.Series(["18:00", "6:00", None])]
+    )
+    assert settled(both) == [43830.75, 43830.25, 43831]
+
+
 def test_mar_may_be_a_tuesday():
     assert settled(["mar. 19 oct. 2021", "mar 19/10/2021"]) == [datetime(2021, 10, 19)] * 2
 

@@ -71,7 +71,13 @@ def joined(columns: Sequence[pl.Series]) -> pl.Series:
     if len(parts) == 2:
         day = parts[0].str.replace(r"[ T]00:00:00(\.0+)?$", "")  # as a spreadsheet writes a date
         clock = parts[1].str.replace(f"^{_NO_DAY}", "").fill_null("")
-        return pl.select(day + " " + clock).to_series()
+        spelled = pl.select(day + " " + clock).to_series()
+        serial = pl.select(day.str.extract(r"^(\d{5})$").cast(pl.Float64)).to_series()
+        if serial.null_count() == len(serial):
+            return spelled
+        # A spreadsheet's serial day stays a number, with the clock as its fraction.
+        since = read_batch(pl.select("1970-01-01 " + clock).to_series())["micros"]
+        return (serial + since / _DAY).cast(pl.String).fill_null(spelled)
     parts = [part.str.strip_suffix(".0").str.zfill(2) for part in parts]
     parts += [pl.lit("00")] * (6 - len(parts))
     return pl.select(pl.format("{}-{}-{} {}:{}:{}", *parts)).to_series()
