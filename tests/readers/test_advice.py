@@ -40,6 +40,20 @@ CASES = {
     "an id beside no rival": (table(url=IDS, hue=THINGS), {}, "--item hue", "item", THINGS),
     "two candidates": (table(title=OTHERS, sku=THINGS), {}, "--item sku", "item", THINGS),
     "a kind of event": (table(action=KINDS, shelf=THINGS), {}, "--item shelf", "item", THINGS),
+    "few people": (
+        table(Name=PEOPLE * 9, Dish=THINGS[:7] * 77 + ["t0"]),
+        {},
+        "--item Dish",
+        "item",
+        THINGS[:7] * 77 + ["t0"],
+    ),
+    "a rare kind": (
+        table(page=THINGS, action_type=["view"] * 58 + ["buy"] * 2),
+        {},
+        "--where 'action type=view'",
+        "item",
+        THINGS[:58],
+    ),
     "mostly empty": (
         table(film=IDS[:50] + IDS[:10], tags=["x"] * 10 + [""] * 50),
         {},
@@ -229,8 +243,8 @@ def test_an_item_that_hardly_recurs_is_a_guess(tmp_path):
 COUNTS = {"the": 40, "ferry": 9, "harbour": 4, "on": 2, "left": 1, "dawn": 1, "gull": 1}
 
 
-@pytest.mark.parametrize("header", [False, True])
-@pytest.mark.parametrize("order", [list, sorted])
+@pytest.mark.parametrize("header", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("order", [list, pytest.param(sorted, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     "layout",
     ["{0} {1}", "{1:>7} {0}", "{0},{1}", "{1};{0}", "{0}\t{1}", "{0}: {1}", "{2}\t{0}\t{1}"],

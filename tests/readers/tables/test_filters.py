@@ -9,7 +9,8 @@ VALUES = ["1", "2", "a.c", "abc", "x=y", "(", ""]
 TEXT = "item,kind,ok\na,play,True\nb,skip,False\nc,,True\nd,play,False\n"
 
 
-@settings(max_examples=15)
+@pytest.mark.slow
+@settings(max_examples=40)
 @given(
     cells=st.lists(st.tuples(*[st.sampled_from(VALUES)] * 2), min_size=1, max_size=12),
     conditions=st.lists(

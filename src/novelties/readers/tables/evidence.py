@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 import polars as pl
@@ -44,10 +45,17 @@ def recurs(sample: pl.DataFrame, name: str) -> bool:
 
 def determines(sample: pl.DataFrame, first: Sequence[str], second: str) -> bool:
     """Whether the second column describes the first ones: it is the same wherever they recur."""
-    pairs = pl.DataFrame([cells(sample, name) for name in dict.fromkeys([*first, second])])
-    pairs = pairs.filter(pl.all_horizontal(pl.all() != ""))
-    distinct = pairs.select(pl.selectors.by_name(first)).n_unique()
-    return distinct < len(pairs) and pairs.n_unique() - distinct <= (len(pairs) - distinct) / 10
+    rows = zip(*(cells(sample, name).to_list() for name in (*first, second)), strict=True)
+    pairs = Counter(row for row in rows if all(row))
+    usual: dict[tuple[str, ...], int] = {}
+    overall: Counter[str] = Counter()
+    for row, count in pairs.items():
+        usual[row[:-1]] = max(count, usual.get(row[:-1], 0))
+        overall[row[-1]] += count
+    repeats = pairs.total() - len(usual)
+    unusual = pairs.total() - sum(usual.values())
+    # A value that nearly all rows have is nearly the same everywhere, and yet describes nothing.
+    return repeats > 0 and 10 * unusual <= min(repeats, pairs.total() - max(overall.values()))
 
 
 def holds_names(sample: pl.DataFrame, name: str) -> bool:

@@ -68,7 +68,8 @@ def about_the_item(casting: Casting) -> str | None:
             f"The cells of {item!r} look like lists, and each was taken whole as one item. "
             f"To split them, give {spelled(('--tag-separator', mark))}."
         )
-    if why == GUESSED and not best([item], column_names.ITEM) and _has_rival(casting):
+    lone = len(sample) == 1 and best([item], column_names.VAGUE)  # such as a whole chat's `name`
+    if why == GUESSED and not best([item], column_names.ITEM) and (lone or _has_rival(casting)):
         return f"The item was taken to be {item!r}, which is a guess. {remedy(casting)}"
     return None
 
