@@ -308,3 +308,8 @@ def test_a_catalogue_does_not_displace_the_books_beside_it(tmp_path):
 def test_an_option_that_does_not_apply_is_refused(tmp_path, option):
     with pytest.raises(nv.InputError, match="--" + next(iter(option)).replace("_", "-")):
         read_text(tmp_path, CLEAN, **option)
+
+
+def test_a_spreadsheets_serial_day_keeps_its_clock(tmp_path):
+    text = "item,date,time\nb,43830,11:00\na,43830,10:00\nc,43831,09:00\n"
+    assert column(read_text(tmp_path, text)) == ["a", "b", "c"]

@@ -65,7 +65,7 @@ def with_clock(sample: pl.DataFrame, name: str | None, free: Sequence[str]) -> t
             return False
         clocks = evidence.cells(sample, column).str.replace("00:00:00", "").str.contains(r"\d:\d\d")
         return not clocks.any() and (
-            mostly(column, r"^\d{8}$") or times.shares(sample[column])[0] > 0.5
+            mostly(column, r"^\d{5}(\d{3})?$") or times.shares(sample[column])[0] > 0.5
         )
 
     timely = [
