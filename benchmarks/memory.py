@@ -150,5 +150,6 @@ def _worst(check: ModelCheck) -> tuple[float, str]:
 
 if __name__ == "__main__":
     for group in (STANDARD, UNSEEN):
-        for line in (*distances(*group), ""):
+        for line in distances(*group):
             print(line, flush=True)
+        print()

@@ -13,6 +13,7 @@ from novelties.inference.fitting import memory_estimate, memory_likelihood
 from novelties.inference.fitting.checking import check_model
 from novelties.inference.fitting.memory_estimate import fit_memory, part_fitted
 from novelties.inference.fitting.memory_likelihood import Recall, choices, log_chances, slots_of
+from novelties.inference.fitting.memory_novelty import fit_trend, with_spells
 from novelties.inference.fitting.urn_estimates import fit_plain_models
 from novelties.support.columns import Column
 from tests.naive import memory_urn as naive
@@ -116,6 +117,21 @@ def test_the_plain_models_have_no_memory(model):
     assert found.parameters["habit_share"] == 1
     assert found.model.recency == found.model.replay == found.model.spells == ()
     assert abs(found.gain) < 0.02
+
+
+def test_a_slow_swell_of_novelties_does_not_give_runs_that_never_leave_a_spell(monkeypatch):
+    rng, t = np.random.default_rng(1), np.arange(30_000)
+    new = rng.random(len(t)) < 0.06 * (1 + 0.9 * np.sin(t / 2000))
+    new[5:] |= new[:-5] & (rng.random(len(t) - 5) < 0.3)
+    past = Recall(np.where(new, np.cumsum(new), 0))
+
+    def most_distinct():
+        model = with_spells(fit_trend(past, len(t)), past, len(t))
+        return max(model.simulate(len(t), rng=seed).distinct for seed in range(10))
+
+    assert most_distinct() < 2 * new.sum()
+    monkeypatch.setattr("novelties.inference.fitting.memory_novelty._FIRMNESS", 0)
+    assert most_distinct() > 4 * new.sum()
 
 
 def test_a_shuffled_history_has_no_memory():

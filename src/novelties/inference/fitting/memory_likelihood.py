@@ -23,7 +23,7 @@ from novelties.models.memory_urn import (
     weights_of,
 )
 from novelties.progress import slices
-from novelties.support.jit import Array, kernel
+from novelties.support.jit import Array, kernel, leaf
 
 _CHUNK = 2048  # events whose rows are held at once
 
@@ -38,6 +38,7 @@ class Recall:
         leads: The position of the event that followed the last item the time before, or -1.
         lead_lags: The lag at which that event's item was last seen.
         seen: How often the item has occurred before.
+        kinds, stages: The event's, as recency and habit tell events apart.
         streaks: Whether the last event was its predecessor's follower.
     """
 
@@ -166,6 +167,32 @@ def _averages(values: Array, rate: float) -> Array:
     return averages
 
 
+@leaf
+def _slide(t: int, edges: Array, codes: Array, kinds: Array, counts: Array) -> None:
+    """Move on the counts of the events that pass from one band to the next at time `t`."""
+    for band in range(1, len(edges)):
+        source = t - edges[band]
+        if source < 0:
+            break
+        cell = np.uint32(band * KINDS + kinds[source])
+        for who in (np.uint32(codes[source]), np.uint32(len(counts) - 1)):
+            counts[who, cell - np.uint32(KINDS)] -= 1
+            counts[who, cell] += band < len(edges) - 1  # past the last band lie habit's cells
+
+
+@leaf
+def _count_near(t: int, codes: Array, next_seen: Array, counts: Array, near: Array) -> None:
+    """For each near band, add up the counts of the items that were last seen in it."""
+    for band in range(NEAR_BANDS):
+        for cell in range(near.shape[1]):
+            near[band, cell] = 0
+    for lag in range(1, min(USUAL_FROM, t + 1)):
+        if next_seen[t - lag] >= t:
+            into, item = np.uint32(min(lag, NEAR_BANDS) - 1), np.uint32(codes[t - lag])
+            for cell in range(near.shape[1]):
+                near[into, cell] += counts[item, cell]
+
+
 @kernel
 def _weigh(
     start: int,
@@ -196,29 +223,14 @@ def _weigh(
     bands, everyone = len(edges) - 1, len(counts) - 1
     cells = (bands + 1) * KINDS
     replays = cells + 2 * (NEAR_BANDS + 1)
-    near = np.zeros((NEAR_BANDS, cells), np.int32)  # the counts of the items last seen in each
+    near = np.zeros((NEAR_BANDS, cells), np.int32)
     came, all_known = np.zeros(chosen.shape[1]), np.zeros(chosen.shape[1])
     row = 0
     for t in range(start, stop):
-        for band in range(1, bands + 1):
-            source = t - edges[band]
-            if source < 0:
-                break
-            cell, stays = np.uint32(band * KINDS + kinds[source]), band < bands
-            for who in (np.uint32(codes[source]), np.uint32(everyone)):
-                counts[who, cell - np.uint32(KINDS)] -= 1
-                counts[who, cell] += stays
-
+        _slide(t, edges, codes, kinds, counts)
         item = np.uint32(codes[t])
         if gaps[t]:
-            for k in range(NEAR_BANDS):
-                for j in range(cells):
-                    near[k, j] = 0
-            for lag in range(1, min(USUAL_FROM, t + 1)):
-                if next_seen[t - lag] >= t:
-                    into, other = np.uint32(min(lag, NEAR_BANDS) - 1), np.uint32(codes[t - lag])
-                    for j in range(cells):
-                        near[into, j] += counts[other, j]
+            _count_near(t, codes, next_seen, counts, near)
             own = min(gaps[t], NEAR_BANDS) - 1 if gaps[t] < USUAL_FROM else bands
 
             for j in range(cells, len(came)):
@@ -233,18 +245,17 @@ def _weigh(
                 keep_own = kept[own] if band > own else 1.0
                 mine = theirs = held_0 = held_1 = held_2 = 0.0
                 for kind in range(KINDS):
-                    j = np.uint32(band * KINDS + kind)
+                    cell = np.uint32(band * KINDS + kind)
                     each = traces[band, kind] * scale * (young[0, t] if kind == FIRST else 1.0)
-                    n0, n1, n2 = near[0, j], near[1, j], near[2, j]
-                    far = counts[np.uint32(everyone), j] - n0 - n1 - n2
-                    came[j] = one = each * keep_own * counts[item, j]
-                    all_known[j] = every = each * (far + keep_0 * n0 + keep_1 * n1 + keep_2 * n2)
+                    n0, n1, n2 = near[0, cell], near[1, cell], near[2, cell]
+                    far = counts[np.uint32(everyone), cell] - n0 - n1 - n2
+                    one = each * keep_own * counts[item, cell]
+                    every = each * (far + keep_0 * n0 + keep_1 * n1 + keep_2 * n2)
+                    came[cell], all_known[cell] = one, every
                     mine, theirs = mine + one, theirs + every
-                    held_0, held_1, held_2 = (
-                        held_0 + each * n0,
-                        held_1 + each * n1,
-                        held_2 + each * n2,
-                    )
+                    held_0 += each * n0
+                    held_1 += each * n1
+                    held_2 += each * n2
                 weight, total = weight + mine, total + theirs
                 slot = np.uint32(cells + (NEAR_BANDS + 1) * (band == bands))
                 if band > own:

@@ -8,7 +8,7 @@ import numpy as np
 
 from novelties.inference.fitting.memory_climb import Ground, Prior, climb
 from novelties.inference.fitting.memory_likelihood import Recall, log_chance, novelty_terms
-from novelties.models.memory_urn import MemoryUrn, chance, spans
+from novelties.models.memory_urn import MemoryUrn, chance, spans, surprise
 from novelties.support.jit import Array
 
 _BINS = 256
@@ -18,6 +18,8 @@ _SPANS_IN_A_HISTORY = 20
 # Only the short spans count as evidence, since the long ones also make up for a trend of the
 # wrong shape. Without spells, four of them gain this many nats once in 10,000 histories.
 _SHORT_SPELLS, _EVIDENCE = 4, 12.0
+_BRIEF_SPELLS = 3  # chance soon ends a spell that rests on these spans, however strong it is
+_FIRMNESS = 1e6
 
 
 def fit_trend(past: Recall, stop: int) -> MemoryUrn:
@@ -50,12 +52,24 @@ def with_spells(model: MemoryUrn, past: Recall, stop: int) -> MemoryUrn:
     terms[1] -= middle
     new = past.new[1:stop]
 
-    def peak(used: Array, start: Array) -> tuple[Array, float]:
+    # How much of an excess of novelties each span passes on, at an even chance, where it is most.
+    feedback = np.append([0, 0, 0], surprise(1e-9, 0.5, 1 / spans(count)) / 4e-9)
+
+    def peak(used: Array, start: Array, held_at: float | None = None) -> tuple[Array, float]:
+        def look(point: Array) -> Ground:
+            height, slope, information = _coins(point @ rows, rows, new, 1)
+            if held_at is None:
+                return height, slope, information
+            pull = feedback[used]
+            excess = float(pull @ point) - held_at
+            height, slope = height - _FIRMNESS * excess**2 / 2, slope - _FIRMNESS * excess * pull
+            return height, slope, information + _FIRMNESS * np.outer(pull, pull)
+
         mean, sd = np.zeros(len(terms)), np.full(len(terms), 3.0)
         mean[:2], sd[:2] = (middle, 1), 10
         rows, limit = terms[used], np.full(used.sum(), 30.0)
         point, height = climb(
-            lambda point: _coins(point @ rows, rows, new, 1),
+            look,
             start[used],
             Prior(mean[used], sd[used], -limit, limit),
             _TOLERANCE,
@@ -73,6 +87,10 @@ def with_spells(model: MemoryUrn, past: Recall, stop: int) -> MemoryUrn:
         if not any(model.replay):
             return model
         point = peak(place < 3, point)[0][:3]
+    elif feedback @ point > (most := max(1.0, (feedback * point)[: 3 + _BRIEF_SPELLS].sum())):
+        # Long spells that pass on more than they get would take over some runs for good. Such
+        # runs are absurd, and their spread would let any history pass the model check.
+        point = peak(every, point, most)[0]
     shift = point[0] - point[1] * middle
     return replace(
         model, shift=np.clip(shift, -1e3, 1e3), tilt=point[1], absorption=point[2], spells=point[3:]
