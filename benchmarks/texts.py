@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import re
 import subprocess
 import sys
@@ -44,14 +45,19 @@ def one_off(path: Path) -> list[int]:
     return [codes.setdefault(word, len(codes)) for word in words]
 
 
-def write_page(folder: Path, words: int) -> Path:
-    """A web page with a paragraph every 60 words, and a link and an emphasis in each."""
-    write_books(folder, 1, words)
-    lines = iter((folder / "book-0.txt").read_text().splitlines())
+def english() -> str:
+    """The English books of the paper's table, in which no line is left out. Empty without them."""
+    books = sorted((DATA / "texts").glob("*.txt"))
+    prose = "".join(book.read_text("utf-8") for book in books if "greek" not in book.name)
+    return re.sub("(?i)gutenberg|small print", "", prose)
+
+
+def write_page(page: Path, text: str) -> Path:
+    """A web page with a paragraph every five lines, and a link and an emphasis in each."""
+    lines = filter(None, html.escape(text, quote=False).splitlines())
     paragraph = '<p class="story">{}\n<a href="#note">{}</a>\n{}&nbsp;{}\n<i>{}</i></p>\n'
     body = "".join(paragraph.format(*five) for five in zip(*[lines] * 5, strict=False))
-    page = folder / f"page-{words}.html"
-    page.write_text(f"<!DOCTYPE html><html><body>{body}</body></html>")
+    page.write_text(f"<!DOCTYPE html><html><body>{body}</body></html>", "utf-8")
     return page
 
 
@@ -70,11 +76,22 @@ def peak_megabytes() -> float:
 
 def documents() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
-        tiny, small, large = (write_page(Path(scratch), n) for n in (600, 300_000, 3_000_000))
-        size = f"{large.stat().st_size / 1e6:.0f} MB of HTML"
+        folder = Path(scratch)
+        write_books(folder, 1, 3_000_000)
+        invented = (folder / "book-0.txt").read_text()
+        tiny, small, large = (
+            write_page(folder / f"{share}.html", invented[: len(invented) // share])
+            for share in (5000, 10, 1)
+        )
+        pages = {"invented": large}
+        if prose := english():
+            pages["English"] = write_page(folder / "english.html", prose * 3)
+        for kind, page in pages.items():
+            work = f"reading {page.stat().st_size / 1e6:.0f} MB of {kind} HTML"
+            ours, parser = (seconds(partial(read, page)) for read in (nv.read, lxml.html.parse))
+            yield Row(work, ours, "lxml's parser alone", parser, 3)
+        size = f"{large.stat().st_size / 1e6:.0f} MB of invented HTML"
         short, long = (seconds(partial(nv.read, page)) for page in (small, large))
-        parser = seconds(partial(lxml.html.parse, large))
-        yield Row(f"reading {size}", long, "lxml's parser alone", parser, 3)
         yield Row(f"reading {size}", long, "ten times a tenth of it", 10 * short, 1.3)
         if sys.platform == "linux":
             short, long = (alone(added_memory, page, tiny) for page in (small, large))
@@ -88,15 +105,13 @@ def documents() -> Iterator[Row]:
 
 def run() -> Iterator[Row]:
     yield from documents()
-    books = sorted((DATA / "texts").glob("*.txt"))
+    books = (DATA / "texts").is_dir()
     with tempfile.TemporaryDirectory() as scratch:
         write_books(Path(scratch), 1, 4_200_000)
         texts = {"invented": Path(scratch) / "book-0.txt"}
         if books:
             texts["English"] = Path(scratch) / "english.txt"
-            prose = "".join(book.read_text("utf-8") for book in books if "greek" not in book.name)
-            prose = re.sub("(?i)gutenberg|small print", "", prose)  # so that no line is left out
-            texts["English"].write_text((prose * 5)[: 30 * 10**6], "utf-8")
+            texts["English"].write_text((english() * 5)[: 30 * 10**6], "utf-8")
         for kind, path in texts.items():
             work = f"reading {path.stat().st_size / 1e6:.0f} MB of {kind} text"
             ours, theirs = (seconds(partial(read, path)) for read in (nv.read, one_off))

@@ -71,7 +71,8 @@ def examples(sample: bytes, name: str) -> list[str]:
     found = dict.fromkeys(
         word[:20].strip(string.punctuation) for word in words if not word.isascii()
     )
-    return [repr(word) for word in list(found)[:4]]
+    ranked = sorted(found, key=lambda word: not any(c.isalpha() and c > "~" for c in word))
+    return [repr(word) for word in ranked[:4]]
 
 
 def decodes(data: bytes, name: str) -> bool:

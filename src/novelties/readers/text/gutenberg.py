@@ -6,10 +6,10 @@ import re
 
 # In a web page or a PDF, any space may have become several, or a line break.
 _MARKER = re.compile(
-    rb"""[ \t]*+(?:
-        (?P<start>\*{3}[ ]*+START~OF~TH(?:IS|E)~(?:COPYRIGHTED~)?PROJECT~GUTENBERG
+    rb"""(?:[ \t]|\xc2\xa0)*+(?:
+        (?P<start>\*{3}(?:~)?START~OF~TH(?:IS|E)~(?:COPYRIGHTED~)?PROJECT~GUTENBERG
             (?:[^\n*]*+\n[^\n*]++(?=\*{3}))?)
-      | (?P<end>(?:\*++[ ]*+)?End~of~(?:th(?:e|is)~)?(?:COPYRIGHTED~)?Project~Gutenberg)
+      | (?P<end>(?:\*++(?:[ ]|\xc2\xa0)*+)?End~of~(?:th(?:e|is)~)?(?:COPYRIGHTED~)?Project~Gutenberg)
       | (?P<small_print>\*++[ ]*+(?:START[ *]++(?:THE~)?SMALL~PRINT|SMALL~PRINT!~for~COMPLETE)
             |STARTTHE~SMALL~PRINT)
       | (?P<after_small_print>\*++[ ]*+END[ *]++(?:THE~)?SMALL~PRINT|\["Small[ ]Print"[ ]V\.

@@ -75,6 +75,7 @@ _TRACES = {
     "HTML or XML tags": re.compile(rf"{_TAG.pattern}|&[a-z]{{2,8}};"),
     "TeX or RTF commands": re.compile(r"\\[a-zA-Z]{2}"),
     "word classes": re.compile(r"[/_(](?:(?<=\w.)(?:[A-Z]{2,5}\$?|nn|at|in) |[A-Z]{2,5} (?=\())"),
+    "terminal codes": re.compile("\x1b\\[|\x08"),
     "wiki links or templates": re.compile(r"\[\[\w|\{\{\w"),
 }
 _ENOUGH = 1 << 13  # characters, for the signs that go by a share of all

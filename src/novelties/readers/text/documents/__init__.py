@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from novelties.errors import InputError
 from novelties.readers.opening.sources import Source, UnrelatedError
+from novelties.readers.opening.streams import BLOCK
 from novelties.readers.options import Options
 from novelties.readers.parts import Part
 from novelties.readers.tables.formats import bookmarks, takeout
@@ -67,7 +68,7 @@ def parse(source: Source, options: Options) -> Part:
     else:
         title, text = _TEXTS[name]
         warnings: list[str] = []
-        part = prose.read_text(text(source, options, warnings), options, warnings)[0]
+        part = prose.read_text(_in_blocks(text(source, options, warnings)), options, warnings)[0]
         part.format = title
         part.rows -= part.skipped.pop(prose.NO_TOKEN)  # most are made by the step to text
     if not len(part.column("items")):
@@ -76,6 +77,15 @@ def parse(source: Source, options: Options) -> Part:
             "Check that it holds text, and not only pictures or scripts."
         )
     return part
+
+
+def _in_blocks(texts: Iterator[bytes]) -> Iterator[bytes]:
+    """A long text is tokenised like a file: a chunk at a time, and on several threads."""
+    for text in texts:
+        for start in range(0, len(text), BLOCK):
+            yield text[start : start + BLOCK]
+        if text and not text.endswith(b"\n"):
+            yield b"\n"
 
 
 READER = replace(

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
+import numpy as np
+
 from novelties.errors import InputError
 from novelties.progress import checkpoint
 from novelties.support import memory
@@ -64,7 +66,7 @@ def text_of(root: Any, rules: Rules) -> bytes:
     checkpoint()
     try:
         walk = etree.XSLT(etree.XML(sheet), access_control=etree.XSLTAccessControl.DENY_ALL)
-        return bytes(walk(root.getroottree())) + b"\n"
+        return bytes(walk(root.getroottree()))
     except etree.LxmlError as error:
         raise _refusal(str(error)) from None
 
@@ -76,7 +78,7 @@ def html_tree(data: bytes) -> Any:
     _require_room(data)
     parser = etree.HTMLParser(encoding="utf-8", huge_tree=True, no_network=True, collect_ids=False)
     try:
-        root = etree.fromstring(data, parser) if data.strip() else None
+        root = etree.fromstring(data, parser) if data and not data.isspace() else None
     except etree.LxmlError as error:
         raise _refusal(str(error)) from None
     for error in parser.error_log.filter_from_fatals():  # after which the rest was dropped
@@ -122,7 +124,8 @@ def xml_tree(data: bytes, warnings: list[str]) -> Any:
 
 
 def _require_room(data: bytes) -> None:
-    size = 4 * len(data) + (_BYTES_A_TAG * data.count(b"<") if len(data) > 1 << 24 else 0)
+    tags = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("<")))
+    size = 4 * len(data) + _BYTES_A_TAG * tags
     memory.require(size, "Holding its markup", "Split it into several files.")
 
 
