@@ -119,9 +119,9 @@ def _doubt_of_markup(source: Source, options: Options) -> str | None:
             what, remedy = signs.UNREAD[name]
             return f"It is {what}, {counted} {remedy}"
         return f"It looks like {name}, {counted} To read only its text, use --format {name}."
-    if what := signs.traces_of_markup(decoding.preview(source, options.encoding)):
+    if traces := signs.traces_of_markup(decoding.preview(source, options.encoding)):
         return (
-            f"It has many {what}, {counted} Take them out first. "
+            f"It has many {traces}, {counted} Take them out first. "
             "For tags, --format html or --format xml does that."
         )
     return None

@@ -10,7 +10,7 @@ from novelties.readers.opening.sources import Source, UnrelatedError
 from novelties.readers.opening.streams import BLOCK
 from novelties.readers.options import Options
 from novelties.readers.parts import Part
-from novelties.readers.tables.formats import bookmarks, takeout
+from novelties.readers.tables.formats import bookmarks, delimited, takeout
 from novelties.readers.text import prose, signs
 from novelties.readers.text.documents import annotated, aozora, packages, pdf, subtitles, visible
 from novelties.readers.text.tokens import pattern_for
@@ -43,7 +43,8 @@ _NO_PAGES = ".csv .tsv .json .jsonl .parquet .xls .xlsx .pdf .epub .docx .odt"
 def recognise(source: Source, options: Options) -> bool:
     name = signs.format_of(source, options.encoding)
     if name in ("conllu", "vertical"):  # which can be read as tables too
-        return not (options.names_columns or options.separator)
+        asked = options.names_columns or options.separator is not None
+        return not (asked and delimited.recognise(source, options))
     if name == "html":
         history = any(export.recognise(source, options) for export in (bookmarks, takeout))
         return not (history or source.misnamed or source.suffix in _NO_PAGES.split())

@@ -80,7 +80,8 @@ def _lines(source: Source, options: Options, warnings: list[str]) -> Iterator[st
 def _words(lines: Iterator[str], part: Part, *, punctuation: bool) -> Rows:
     """Each token as it is written. One that holds several words has all their lemmas."""
     names = _FIELDS.split()
-    form, lemmas, last = "", [], 0  # of an open multiword token
+    form, last = "", 0  # of an open multiword token, like its lemmas
+    lemmas: list[str] = []
     for place, line in enumerate(lines, 1):
         if line.startswith("# global.columns"):
             names = line.partition("=")[2].split()

@@ -52,7 +52,7 @@ def epub(source: Source, options: Options, warnings: list[str]) -> Iterator[byte
         if book.has("META-INF/encryption.xml"):
             references = book.tree("META-INF/encryption.xml").iter("{*}CipherReference")
             locked = {unquote(reference.get("URI", "")) for reference in references}
-        chapters = {}
+        chapters: dict[str, None] = {}
         for entry in contents.iter("{*}itemref"):
             if (item := items.get(entry.get("idref"))) is None:
                 raise _damaged(f"its spine lists {entry.get('idref')!r}, which is not in it")

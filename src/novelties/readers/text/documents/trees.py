@@ -81,8 +81,8 @@ def html_tree(data: bytes) -> Any:
         root = etree.fromstring(data, parser) if data and not data.isspace() else None
     except etree.LxmlError as error:
         raise _refusal(str(error)) from None
-    for error in parser.error_log.filter_from_fatals():  # after which the rest was dropped
-        raise _refusal(error.message)
+    if fatal := parser.error_log.filter_from_fatals():  # after which the rest was dropped
+        raise _refusal(fatal[0].message)
     return root
 
 
@@ -135,6 +135,11 @@ def _refusal(cause: str) -> InputError:
         return InputError(
             "Its entities expand to over 5 times its size, far beyond real documents. "
             "Check that it is the right file."
+        )
+    if "Text node too long" in cause:
+        return InputError(
+            "It has over 10 MB of text between two tags, which is the limit in XML. "
+            "Read it with --format html."
         )
     if re.search("(?i)excessive depth|recursion", cause):
         return InputError(
