@@ -9,7 +9,8 @@ _MARKER = re.compile(
     rb"""(?:[ \t]|\xc2\xa0)*+(?:
         (?P<start>\*{3}(?:~)?START~OF~TH(?:IS|E)~(?:COPYRIGHTED~)?PROJECT~GUTENBERG
             (?:[^\n*]*+\n[^\n*]++(?=\*{3}))?)
-      | (?P<end>(?:\*++(?:[ ]|\xc2\xa0)*+)?End~of~(?:th(?:e|is)~)?(?:COPYRIGHTED~)?Project~Gutenberg)
+      | (?P<end>(?:\*++(?:[ ]|\xc2\xa0)*+)?
+            End~of~(?:th(?:e|is)~)?(?:COPYRIGHTED~)?Project~Gutenberg)
       | (?P<small_print>\*++[ ]*+(?:START[ *]++(?:THE~)?SMALL~PRINT|SMALL~PRINT!~for~COMPLETE)
             |STARTTHE~SMALL~PRINT)
       | (?P<after_small_print>\*++[ ]*+END[ *]++(?:THE~)?SMALL~PRINT|\["Small[ ]Print"[ ]V\.
