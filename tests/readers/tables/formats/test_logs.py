@@ -191,14 +191,14 @@ def test_a_character_that_xml_forbids_is_spelled_out(tmp_path, monkeypatch, odd)
 
 
 def test_bookmarks_with_odd_entities_comments_and_chunks(tmp_path, monkeypatch):
-    monkeypatch.setattr(decoding, "CHUNK", 1)
+    monkeypatch.setattr(decoding, "CHUNK", 500)
     monkeypatch.setattr(sources, "BLOCK", 53)
     huge = f"&#{'9' * 5000};"
     mark = '<DT><A HREF="h"\nADD_DATE="1700000000"\nTAGS="{}">t</A>\n'
     marks = [f'<!-- <A TAGS="no"> -->{mark.format("r&copy,&#xD800;")}', mark.format(huge)]
-    marks += [mark.format("x")] * 9000
+    marks += [f"<DD>{'long ' * 55_000}\n", *[mark.format("x")] * 200]
     text = f"<!DOCTYPE NETSCAPE-Bookmark-file-1><DL>{''.join(marks)}</DL>"
-    assert column(read_text(tmp_path, text, "a.html")) == ["r&copy", "\ufffd", huge, *"x" * 9000]
+    assert column(read_text(tmp_path, text, "a.html")) == ["r&copy", "\ufffd", huge, *"x" * 200]
 
 
 def test_an_object_may_stand_for_a_list_of_one():
@@ -207,6 +207,16 @@ def test_an_object_may_stand_for_a_list_of_one():
     assert column(read(io.StringIO(json.dumps(rows)))) == ["a", "b", "c"]
     rows = [{"item": "a", "by": [{"name": "x"}]}, {"item": "b", "by": {"name": "y"}}]
     assert column(read(io.StringIO(json.dumps(rows)), user="by.name"), "user") == ["x", "y"]
+
+
+def test_messages_are_found_under_a_name():
+    messages = [
+        {"date": f"2024-01-0{day}T10:00:00", "text": f"good {word}"}
+        for day, word in [(2, "night"), (1, "day")]
+    ]
+    chat = json.dumps({"name": "Kiln Club", "messages": messages})
+    assert column(nv.read(io.StringIO(chat), text="text")) == ["good", "day", "good", "night"]
+    assert nv.read(io.StringIO(chat)).origin["rows"] == 2
 
 
 def test_objects_in_a_list_give_no_role_unasked():

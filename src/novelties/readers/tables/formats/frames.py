@@ -135,7 +135,7 @@ def _from_pandas(values: Any) -> pl.Series:
         return pl.Series(array.astype(np.float64) if dtype.char in "eg" else array)
     if hasattr(dtype, "numpy_dtype"):  # numbers or truth values with a mask
         known = pl.Series(values.to_numpy(dtype.numpy_dtype, na_value=0))
-        return known.set(pl.Series(values.isna().to_numpy()), None)  # type: ignore[arg-type]
+        return known.set(pl.Series(values.isna().to_numpy()), None)
     objects = np.asarray(values.array, dtype=object)
     # Rows with one name mostly hold one object, which then is converted once.
     addresses = pl.Series(np.frombuffer(objects.tobytes(), np.uintp))

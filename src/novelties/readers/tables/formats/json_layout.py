@@ -21,7 +21,7 @@ _DECODER = json.JSONDecoder(
 )
 _CLOSERS = {"[": "]", "{": "}"}
 _PLAINLY_WHAT = column_names.ITEM + column_names.ARTIST + column_names.TAG + column_names.TAGS
-_WHAT = _PLAINLY_WHAT + column_names.TRACK + column_names.THINGS
+_WHAT = _PLAINLY_WHAT + column_names.TRACK + column_names.THINGS + column_names.TEXT
 _WHEN = column_names.TIME + column_names.CREATED
 
 
@@ -55,7 +55,8 @@ def start_of(text: str) -> list[Any] | None:
 
 def find_path(documents: list[Any], options: Options) -> tuple[Path, list[dict[str, Any]]]:
     """The keys that lead to the objects most like events, and the first of those objects."""
-    wanted = tuple(column_names.keys(name)[-1] for name in options.item) or _WHAT
+    named = filter(None, (*options.item, options.text))
+    wanted = tuple(column_names.keys(name)[-1] for name in named) or _WHAT
 
     def merit(candidate: tuple[Path, list[dict[str, Any]]]) -> tuple[int, ...]:
         path, objects = candidate
