@@ -35,7 +35,8 @@ def find_time(sample: pl.DataFrame, free: Sequence[str]) -> tuple[tuple[str, ...
     if not (dated := plain + others):
         # A column called a time that holds other numbers is a counter. One that holds anything
         # else is still taken, to be refused, since the order of the file would be a guess.
-        return tuple(sorted(named, key=lambda name: -times.shares(sample[name])[1])[:1]), []
+        counter = max(named, key=lambda name: times.shares(sample[name])[1], default=None)
+        return with_clock(sample, counter, free), []
 
     if not plain and any(_disorder(sample, others[0], name) for name in others[1:]):
         return (), others
