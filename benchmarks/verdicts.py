@@ -12,6 +12,7 @@ import numpy as np
 
 import novelties as nv
 from benchmarks.histories import HISTORIES, make
+from novelties.events import has_labels
 from novelties.measures.kinship import kinship
 from novelties.measures.study import Study
 from novelties.support import parallel
@@ -25,7 +26,8 @@ _PLANTED = [(lift, 2000) for lift in (1.2, 1.8, 3)] + [(1.8, 200), (3, 200), (1.
 def verdicts(name: str, seed: int) -> tuple:
     """The parts of `analyze` that give a verdict, and no others."""
     events = make(name, seed)
-    study = Study(events, seed, SHUFFLES)
+    listening = has_labels(events) and events.mothers is None  # measured as an export would be
+    study = Study(events, seed, SHUFFLES, "first" if listening else "all")
     tests = (
         study.clustering.tests["local"],
         study.clustering.tests["window"],

@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 
 
 class Result(ABC):
-    """Subclasses are frozen dataclasses with `repr=False` that define the two abstract methods."""
+    """What every result can do."""
 
+    # A subclass is a frozen dataclass with `repr=False` that defines the two abstract methods.
     # The title of its page, and the public function that makes it, if its page can repeat that.
     _title: ClassVar[str] = "Novelties"
     _verb: ClassVar[str | None] = None
