@@ -11,7 +11,18 @@ import argparse
 import sys
 from importlib import import_module
 
-MODULES = ("measures", "texts", "tables", "wiki", "models", "inference", "scale")
+MODULES = (
+    "measures",
+    "people",
+    "texts",
+    "tables",
+    "wiki",
+    "models",
+    "memory",
+    "inference",
+    "fit_rates",
+    "scale",
+)
 
 
 def main() -> int:
