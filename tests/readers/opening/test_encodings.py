@@ -40,6 +40,10 @@ def test_a_code_page_comes_out_right(read, page, text):
     assert ("guess" in warning) != page.startswith("iso2022")
 
 
+def test_one_sign_is_no_alphabet(read):
+    assert "as cp1252" in read(b"It was so -\xad and then it was not.\n" * 2000)[1]
+
+
 def test_only_a_weak_guess_shows_words(read):
     assert "Check these words: 'Björk'." in read("Björk".encode("cp1252"))[1]
     warning = read(TEXTS["iso2022_jp cp932 euc_jp"].encode("cp932") * 9)[1]

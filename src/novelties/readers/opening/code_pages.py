@@ -127,7 +127,9 @@ def _guess(sample: bytes, block: bytes) -> tuple[str, bool]:
     ):
         if name := character_set(found["encoding"] or ""):
             scores[name] = found["confidence"] * _HANDICAPS.get(name, 1)
-    scores["cp1252"] += _WESTERN_START
+    outside = sample.translate(None, bytes(range(128)))
+    varied = len(set(outside)) > 2  # one sign, however often it comes, is no alphabet
+    scores["cp1252"] += _WESTERN_START * (1 if varied else 5)
     ranked = sorted(scores, key=lambda name: -scores[name])
     valid = [name for name in ranked if decodes(block, name)]
     readings: dict[str, str] = {}  # the first name for each text
@@ -137,7 +139,7 @@ def _guess(sample: bytes, block: bytes) -> tuple[str, bool]:
         return "latin-1", True
     merits = {name: scores[name] * _soundness(text) ** 4 for text, name in readings.items()}
     best, *others = sorted(merits, key=lambda name: -merits[name])
-    few = len(sample) - len(sample.decode("ascii", "ignore")) < _ENOUGH
+    few = len(outside) < _ENOUGH or not varied
     return best, few or any(merits[name] > 0.7 * merits[best] for name in others)
 
 
