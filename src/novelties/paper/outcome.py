@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import polars as pl
@@ -138,7 +139,9 @@ def _section(chapter: Chapter) -> Section:
         for check in checks
     ]
     explained = [f"Stated difference {place + 1}: {note}" for place, note in enumerate(notes)]
-    table = TextTable(_HEADER, rows) if rows else None
+    filled = [any(column) for column in zip(*rows, strict=True)]
+    header, *cells = (list(compress(row, filled)) for row in (_HEADER, *rows))
+    table = TextTable(header, cells) if rows else None
     return Section(
         chapter.heading, [], table, chapter.figures, explained, details=chapter.sentences
     )
