@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow lint docs bench mutate
+.PHONY: demo test test-slow test-floors lint docs bench mutate
 
 demo: .venv/runs
 	$(BIN)/novelties demo
@@ -11,6 +11,16 @@ test: .venv/develops
 
 test-slow: .venv/develops
 	$(BIN)/pytest -n 2 --dist worksteal -m slow
+
+# On the oldest releases that pyproject.toml allows: what leans most on each dependency.
+FLOORS := .venv/floors
+FLOOR_TESTS ?= tests/test_storage.py tests/test_events.py tests/cli/test_commands.py \
+	tests/readers/opening tests/readers/tables/test_tags.py tests/readers/tables/test_times.py \
+	tests/readers/tables/formats/test_syntaxes.py tests/readers/text
+
+test-floors: $(FLOORS)/installed
+	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/kernels $(FLOORS)/bin/pytest -n 2 --dist worksteal \
+		-m "not slow" $(FLOOR_TESTS)
 
 lint: .venv/develops
 	$(BIN)/ruff check .
@@ -41,4 +51,11 @@ $(BIN)/python:
 
 .venv/mutates: .venv/develops
 	$(BIN)/python -m pip install --quiet --editable ".[dev,mutate]"
+	touch $@
+
+$(FLOORS)/installed: pyproject.toml tests/floors.py | $(BIN)/python
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(PYTHON) tests/floors.py > $(FLOORS)/pins.txt
+	$(FLOORS)/bin/python -m pip install --quiet --no-compile --requirement $(FLOORS)/pins.txt \
+		--editable . hypothesis pandas pytest pytest-xdist xlsxwriter
 	touch $@

@@ -77,7 +77,7 @@ def on_two_cores(xml: Path, times: int) -> Row:
         settings = os.environ | {"NOVELTIES_THREADS": str(cores)}
         subprocess.run(command, cwd=xml.parent, env=settings, capture_output=True, check=True)
 
-    two, one = (seconds(partial(convert, cores), repeats=2) for cores in (2, 1))
+    two, one = (seconds(partial(convert, cores), repeats=1) for cores in (2, 1))
     work = f"convert two files of {dumps[0].stat().st_size / 1e9:.1f} GB on two cores"
     return Row(work, two, "on one core", one, 0.65)
 
@@ -201,6 +201,7 @@ def run() -> Iterator[Row]:
         against = ("mwxml and a regex, on the XML", seconds(partial(baseline, xml)))
         yield Row("the Chamorro dump, with mothers", seconds(partial(nv.read, xml)), *against, 0.5)
         yield Row("the same from its 7z", seconds(partial(nv.read, CHAMORRO)), *against, 0.5)
+        yield on_two_cores(xml, 4)
     yield from estimate(1 / 200)
 
 
@@ -211,6 +212,5 @@ def run_large() -> Iterator[Row]:
         xml = unpack(folder)
         small = seconds(partial(nv.read, enlarge(xml, 1)))
         large = seconds(partial(nv.read, enlarge(xml, 10)), repeats=2)
-        yield on_two_cores(xml, 12)
     yield Row("ten Chamorro dumps in one, a tenth of the time", large / 10, "one", small, 1.5)
     yield from estimate(1 / 20)

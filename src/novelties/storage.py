@@ -53,9 +53,7 @@ _HEADER: dict[str, Any] = {
     "checksum": int | str,
     "mothers": str | None,
 }
-_ORIGIN = {"warnings": list, "model": str, "kind": str, "seed": int} | dict.fromkeys(
-    ("parameters", "details", "columns", "source", "ensemble"), dict
-)
+_ORIGIN = {"warnings": list, "parameters": dict, "details": dict, "columns": dict}
 _SEAL, _UNSEALED = "novelties-crc32:", "00000000"
 _ROWS_AT_ONCE = 1 << 22
 _BYTES_AT_ONCE = 1 << 22

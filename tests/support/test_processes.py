@@ -118,6 +118,8 @@ def test_a_fork_is_refused_only_where_it_would_hang(dump):
         "nv.read('log.csv')": "spawn",
         "nv.save(nv.Events([1]), 'a.parquet')": "spawn",
         "nv.Events([1]).to_polars()": "spawn",
+        "nv.Events([1], times=['2020-01-01'])": "spawn",
+        "nv.sweep('urn', 99, runs=1, rho=2, nu=1)": "spawn",
         "nv.read('*.xml')": "works",
         "str(nv.heaps(nv.Urn(2, 1).simulate(999)))": "works",
     }

@@ -32,9 +32,10 @@ def earlier_seed(folder: Path, model: Model, steps: int) -> int | None:
     """The seed of the ensemble of this model and length that was begun in `folder`, if any."""
     for run in _runs_in(folder):
         header = _header(path_of(folder, run))
-        seed = header.get("origin", {}).get("ensemble", {}).get("seed")
-        if seed is not None and _belongs(header, Plan(model, steps, seed), run):
-            return seed
+        match header:
+            case {"origin": {"ensemble": {"seed": int(seed)}}} if seed >= 0:
+                if _belongs(header, Plan(model, steps, seed), run):
+                    return seed
     return None
 
 
