@@ -14,9 +14,10 @@ test-slow: .venv/develops
 
 # On the oldest releases that pyproject.toml allows: what leans most on each dependency.
 FLOORS := .venv/floors
-FLOOR_TESTS ?= tests/test_storage.py tests/test_events.py tests/cli/test_commands.py \
-	tests/readers/opening tests/readers/tables/test_tags.py tests/readers/tables/test_times.py \
-	tests/readers/tables/formats/test_syntaxes.py tests/readers/text
+FLOOR_TESTS ?= tests/test_storage.py tests/test_events_as_data.py tests/cli/test_commands.py \
+	tests/cli/test_inspect.py tests/support/test_jit.py tests/readers/opening \
+	tests/readers/tables/test_tags.py tests/readers/tables/formats/test_workbooks.py \
+	tests/readers/text/test_documents.py
 
 test-floors: $(FLOORS)/installed
 	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/kernels $(FLOORS)/bin/pytest -n 2 --dist worksteal \

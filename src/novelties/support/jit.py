@@ -55,8 +55,6 @@ class _Checked:
 
     def load(self, key: Any) -> Any:
         stored = self._files.load(key)
-        if stored is not None and len(stored) > 2:  # from before there were checksums
-            return stored
         if stored is None or len(stored) != 2 or stored[0] != zlib.crc32(stored[1]):
             return None
         own_key, entry = pickle.loads(stored[1])
