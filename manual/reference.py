@@ -14,6 +14,7 @@ from importlib import import_module
 import typer
 
 import novelties as nv
+from manual.running import ROOT
 from novelties.cli.main import app
 from novelties.results.result import Result
 
@@ -27,6 +28,25 @@ GROUPS = {
     "Pages, figures and the paper": "write_report write_figures reproduce",
     "Progress and errors": "watch InputError",
 }
+# Each row of these pages' tables is a format or an export.
+LISTS = {
+    "document": "texts.md#formats",
+    "export": "tables.md#known-exports",
+    "becomes a table": "file-types.md#logs-and-exports-with-a-syntax-of-their-own",
+}
+OTHER_FORMATS = [
+    ("CSV, TSV and other delimited text", "table", "file-types.md#delimited-text"),
+    ("JSON and JSON Lines", "table", "file-types.md#json"),
+    (
+        "Parquet; a frame of pandas, Polars or Arrow",
+        "table",
+        "file-types.md#parquet-and-data-frames",
+    ),
+    ("xlsx", "table", "file-types.md#workbooks"),
+    ("MediaWiki's history dumps", "wiki", "wikis.md#which-files"),
+    ("one item a line, with `--format lines`", "list", "inputs.md"),
+    ("events saved by `novelties`", "history", "inputs.md#saved-events"),
+]
 # What results hold besides other results.
 PARTS = "NullTest Estimate ModelCheck Curve Spread Theory Claim"
 
@@ -58,6 +78,18 @@ def commands() -> None:
         if len(own) < len(rows[name]):
             print("It also takes the [flags for reading](#flags-for-reading).\n")
     print(f"## Flags for reading\n\n{_table(('flag', 'does'), shared)}")
+
+
+def formats() -> None:
+    rows = list(OTHER_FORMATS)
+    for kind, link in LISTS.items():
+        page, anchor = link.split("#")
+        sections = (ROOT / "docs" / page).read_text(encoding="utf-8").split("\n## ")
+        (section,) = (
+            s for s in sections if s.partition("\n")[0].lower() == anchor.replace("-", " ")
+        )
+        rows += [(name, kind, link) for name in re.findall(r"(?m)^\| (.*?) \|", section)[1:]]
+    print(_table(("source", "kind"), [(name, f"[{kind}]({link})") for name, kind, link in rows]))
 
 
 def _flag(one) -> tuple[str, str]:
