@@ -47,7 +47,7 @@ STANDARD = (
     },
     (21, 22, 68, 83, 87, 89, 94, 99),
 )
-# These played no part in the design of the model.
+# The model was not designed on these. Butler's Odyssey did lead to the limit on long spells.
 UNSEEN = (
     {
         "Oliver Twist": "texts/oliver-twist.txt",

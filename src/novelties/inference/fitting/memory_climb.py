@@ -49,7 +49,7 @@ def climb(
         step[free] = _solved(curvature[np.ix_(free, free)], slope[free])
         longest = np.abs(step).max()
         step *= reach / max(reach, longest)
-        further, rise = np.clip(point + step, prior.low, prior.high), slope @ step / 2
+        further, rise = np.clip(point + step, prior.low, prior.high), float(slope @ step) / 2
         if not rise > tolerance:
             # A last step this small is not worth a look, if it is short enough to be trusted.
             return (further, height + rise) if longest < _TRUSTED_STEP else (point, height)

@@ -91,10 +91,9 @@ def with_spells(model: MemoryUrn, past: Recall, stop: int) -> MemoryUrn:
         # Long spells that pass on more than they get would take over some runs for good. Such
         # runs are absurd, and their spread would let any history pass the model check.
         point = peak(every, point, most)[0]
-    shift = point[0] - point[1] * middle
-    return replace(
-        model, shift=np.clip(shift, -1e3, 1e3), tilt=point[1], absorption=point[2], spells=point[3:]
-    )
+    _, tilt, absorption, *spells = point.tolist()
+    shift = np.clip(point[0] - tilt * middle, -1e3, 1e3)
+    return replace(model, shift=shift, tilt=tilt, absorption=absorption, spells=spells)
 
 
 def _coins(odds: Array, terms: Array, heads: Array, tosses: Array | int) -> Ground:
