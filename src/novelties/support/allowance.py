@@ -63,7 +63,7 @@ def dask_worker() -> Any:
 def _groups(controller: str) -> Iterator[Path]:
     """The folder of this process's own group, and of each one above it."""
     lines = (line.split(":", 2) for line in _text(MEMBERSHIPS).splitlines())
-    for _, listed, path in [line for line in lines if len(line) == 3] or [("", "", "/")]:
+    for _, listed, path in [line for line in lines if len(line) == 3] or [["", "", "/"]]:
         if listed and controller not in listed.split(","):
             continue
         # v2 lists no controllers. v1 mounts them one by one, or as "cpu,cpuacct".
