@@ -28,6 +28,7 @@ WORDING = (
     "analysis/side_by_side.py",
     "inference/*/*_result.py",
     "inference/fitting/estimates.py",
+    "inference/*/forecast_doubts.py",
     "measures/*.py",
     "paper/claims.py",
     "paper/outcome.py",

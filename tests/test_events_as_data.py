@@ -187,6 +187,15 @@ def test_the_groups_of_a_frame_can_be_compared(plays):
         assert {name: one.events for name, one in halves.items()} == {"1": 2, "2": 2}
 
 
+def test_the_groups_are_read_with_the_options_given():
+    frame = pd.DataFrame({"a": list("xyzxxx"), "b": list("pppqrs"), "half": [1, 1, 1, 2, 2, 2]})
+    for item, distinct in {"a": [3, 1], "b": [1, 3]}.items():
+        halves = nv.compare(frame.groupby("half"), shuffles=0, item=item).histories
+        assert [one.distinct for one in halves.values()] == distinct
+    with pytest.raises(TypeError, match="shufles only as options for reading"):
+        nv.compare([nv.Events(list("ab"))] * 2, shufles=0)
+
+
 def test_the_display_says_what_the_reader_did():
     frame = pd.DataFrame({"item": ["a", None, "b"], "time": ["2019-01-01", *["2020-01-01"] * 2]})
     events = nv.read(frame, since=2020)

@@ -65,15 +65,16 @@ def compare(
     sequence: str | None = None,
     rng: Seed = None,
     executor: Executor | None = None,
+    **reading: Any,
 ) -> Comparison:
     """Analyse each history as `analyze` would with the same options, and set them side by side.
 
     `histories` maps names to events or to data frames. Those in a plain list are numbered. The
-    groups of a frame work too, as in `compare(frame.groupby("year"))`; each is read as `read` would
-    with no options.
+    groups of a frame work too, as in `compare(frame.groupby("year"))`; each is read as `read`
+    would, with any further keywords, such as `item="song"`.
     """
     check_options(shuffles, sequence)
-    histories = _by_name(histories)
+    histories = _by_name(histories, reading)
     seed = concrete_seed(rng)
     measure = partial(analyze, shuffles=shuffles, sequence=sequence, rng=seed)
     # One analysis fills the local cores by itself.
@@ -100,7 +101,7 @@ def compare(
     return Comparison(analyses, taylor_if_any(histories.values()), warnings, jsonable(provenance))
 
 
-def _by_name(histories: Any) -> dict[str, Events]:
+def _by_name(histories: Any, reading: dict[str, Any]) -> dict[str, Events]:
     if isinstance(histories, Events):
         require_several(1)
     if _is_frame(histories):
@@ -115,12 +116,17 @@ def _by_name(histories: Any) -> dict[str, Events]:
     else:
         pairs = [(f"history {place}", one) for place, one in enumerate(histories, 1)]
     require_several(len(pairs))
+    if reading and not any(_is_frame(one) for _, one in pairs):
+        raise TypeError(
+            f"compare() takes {', '.join(reading)} only as options for reading data frames, "
+            "and none was given."
+        )
     named = {}
     for key, one in pairs:
         if (name := ", ".join(map(str, _parts(key)))) in named:
             raise InputError(f"Two histories are called {name}. Give each a name of its own.")
         try:
-            named[name] = read(one) if _is_frame(one) else one
+            named[name] = read(one, **reading) if _is_frame(one) else one
         except InputError as error:
             raise InputError(f"In {name}: {error}") from None
         require_events(named[name])

@@ -130,7 +130,7 @@ def test_compare_takes_real_and_simulated_histories(cli, book):
     words = ["compare", book, "run.parquet", "--tokens", "paper", "--shuffles", 19]
     histories = cli(*words, "--json", "--report", "page.html").json["histories"]
     assert {name: one["events"] for name, one in histories.items()} == {"book": 2700, "run": 3000}
-    assert Path("page.html").read_text().count("<svg") == 4
+    assert Path("page.html").read_text().count("<svg") == 5
     Path("page.html").unlink()
     assert list(cli("compare", ".", "--json", "--shuffles", 0).json["histories"]) == ["book", "run"]
 

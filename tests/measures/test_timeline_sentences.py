@@ -17,7 +17,7 @@ def test_the_sentences_name_the_richest_period_and_what_lasted():
     text = said(
         items, [1] * 2 + [3] * 5 + [4] * 5 + [6] * 8, labels=[name.upper() for name in items]
     )
-    assert "the richest period was March 2020, with 3 new items and 3 new labels. Of" in text
+    assert "The richest period was March 2020, with 3 new items and 3 new labels. That" in text
     assert (
         "items first met in the second half of the events, these came back most often: "
         "“g” (3 events since June 2020), “f” (2 events since April 2020)."
@@ -29,7 +29,8 @@ def test_the_sentences_name_the_richest_period_and_what_lasted():
 
 def test_the_first_tenth_does_not_count_towards_the_richest():
     text = said(list("abcd" + "a" * 16), [1] * 10 + [2] * 10)
-    assert "was January 2020, with 2 new items. That month began within the first tenth" in text
+    assert "was January 2020, with 2 new items. That leaves out the first tenth" in text
+    assert "The month began within that tenth" in text
     assert "and as a whole had 4 new items." in text
     assert "No item that was first met in the second half of the events came back." in text
     assert "No item was new after the first tenth" in said(

@@ -129,6 +129,13 @@ CASES = {
         "user",
         PEOPLE,
     ),
+    "an odd separator": (
+        bare(["who", *PEOPLE], ["n", *IDS], ["page", *THINGS], separator="§"),
+        {"item": "page"},
+        "--separator '§'",
+        "item",
+        THINGS,
+    ),
     "a header that is an event": ("apple\npear\n", {}, "--format lines", "item", ["apple", "pear"]),
     "numbers": (" ".join(NUMBERS), {"name": "a.txt"}, r"--tokens '\S+'", "item", NUMBERS),
     "codes": (" ".join(THINGS), {"name": "a.txt"}, r"--tokens '\S+'", "item", THINGS),

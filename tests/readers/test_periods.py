@@ -40,6 +40,13 @@ def test_it_is_from_and_up_to_but_without_and_every_row_is_counted(plays):
     assert nv.read(plays, until=2021).origin["warnings"][-1].endswith("within that period.")
 
 
+def test_a_warning_about_the_whole_file_is_said_to_be_so():
+    frame = pl.DataFrame({"item": list("abca") * 50, "time": ["2019-01-01", "2021-01-01"] * 100})
+    *others, notice = nv.read(frame, since=2020).origin["warnings"]
+    assert "200 rows" in others[0]
+    assert notice.endswith("The other warnings about the input describe all of it.")
+
+
 @pytest.mark.parametrize(
     "value",
     [

@@ -24,7 +24,7 @@ TABLE_KEY = (
     "exponents. The lift says how many times as likely a discovery is after another. The last two "
     "columns give how much less evenly labels are spread than after the local shuffle, and how "
     "much sooner repeats come than after the window shuffle. A star marks what was detected, and "
-    "a dash means too little data."
+    "a dash means too little data, or no shuffles."
 )
 
 

@@ -102,7 +102,8 @@ class Sweep(Result):
             f"{count(len(self.table), 'point')} of the model {first.model.name}"
             f"{f' ({settings_text(same)})' if same else ''}, with seed {self.seed}."
         )
-        header = [*self.varied, "D", "β", "95% of runs", "theory", "α (slope)", "α (ML)", "theory"]
+        header = [*self.varied, "D", "β", "95% of runs", "β (theory)"]
+        header += ["α (slope)", "α (ML)", "α (theory)"]
         rows = [
             [
                 *(str(point.model.parameters[key]) for key in self.varied),

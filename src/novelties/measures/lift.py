@@ -262,7 +262,8 @@ def _ratio(blocks: Array) -> Ratio:
     if len(blocks) < BATCHES:
         return Ratio(
             reason=f"the lift needs {BATCHES} discoveries that lie well inside one person's "
-            f"history, of at least {FEWEST_VISITS} steps, and there are {counted:,}"
+            f"history, and there are {counted:,}. That history must have at least {FEWEST_VISITS} "
+            "steps, where events in a row that share a label or a time make one step"
         )
     if expected < FEWEST_EXPECTED * CONTROLS:
         return Ratio(

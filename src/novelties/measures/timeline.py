@@ -206,12 +206,12 @@ def _richest_sentence(result: Timeline, setting: Setting) -> str:
     in_all = ""
     if result.novelties[place] > richest.novelties:
         in_all = (
-            f" That {result.period} began within the first tenth, and as a whole had "
+            f" The {result.period} began within that tenth, and as a whole had "
             f"{count(result.novelties[place], f'new {setting.item}')}."
         )
     return (
-        f"After the first tenth of the events, when much is new, the richest period was "
-        f"{when}, with {found}.{in_all}"
+        f"The richest period was {when}, with {found}. That leaves out the first tenth of the "
+        f"events, in which much is new.{in_all}"
     )
 
 

@@ -56,6 +56,8 @@ def cut(events: Events, since: object, until: object) -> Events:
         f"Only events {period} were kept ({len(part):,} of {len(events):,}), so “new” means new "
         f"within that period.{earlier}"
     )
+    if origin.get("warnings"):
+        notice += " The other warnings about the input describe all of it."
     origin["warnings"] = [*origin.get("warnings", []), notice]
     return part
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Iterable, Sequence
 
@@ -37,7 +38,10 @@ def listing(sample: pl.DataFrame) -> str:
         return f"{name} ({str(first)[:30]!r})" if name.isdecimal() and first else name[:60]
 
     more = f" and {sample.width - _MOST_LISTED:,} more" if sample.width > _MOST_LISTED else ""
-    return f"Its columns are: {', '.join(map(shown, sample.columns[:_MOST_LISTED]))}{more}."
+    names = ", ".join(map(shown, sample.columns[:_MOST_LISTED]))
+    unsplit = sample.width == 1 and re.search(r"([^\w\s.-]).+\1", names)
+    hint = f" If that is several, give --separator {shlex.quote(unsplit[1])}." if unsplit else ""
+    return f"Its columns are: {names}{more}.{hint}"
 
 
 def offered(sample: pl.DataFrame, export: Export, flags: str = "--item --text") -> list[Flag]:

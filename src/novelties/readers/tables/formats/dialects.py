@@ -14,7 +14,7 @@ from novelties.readers.tables.formats import headers
 from novelties.readers.tables.formats.fields import LOOSE, QUOTED, UNQUOTED
 from novelties.readers.tables.formats.headers import Header, Row
 
-SEPARATORS = ("\t", "::", ",", ";", "|")
+SEPARATORS = ("\t", "::", ",", ";", "|", "~", "^", "¦")
 _SPELLED = {"\\t": "\t", "tab": "\t", "space": " "}
 _TRIAL = 200  # rows
 _WIDEST = 1000  # columns of an edge list
