@@ -28,11 +28,10 @@ GROUPS = {
     "Pages, figures and the paper": "write_report write_figures reproduce",
     "Progress and errors": "watch InputError",
 }
-# Each row of these pages' tables is a format or an export.
+# Each row of the first table in these sections is a format or an export.
 LISTS = {
     "document": "texts.md#formats",
     "export": "tables.md#known-exports",
-    "becomes a table": "file-types.md#logs-and-exports-with-a-syntax-of-their-own",
 }
 OTHER_FORMATS = [
     ("CSV, TSV and other delimited text", "table", "file-types.md#delimited-text"),
@@ -88,7 +87,8 @@ def formats() -> None:
         (section,) = (
             s for s in sections if s.partition("\n")[0].lower() == anchor.replace("-", " ")
         )
-        rows += [(name, kind, link) for name in re.findall(r"(?m)^\| (.*?) \|", section)[1:]]
+        table = next(part for part in section.split("\n\n") if part.startswith("|"))
+        rows += [(name, kind, link) for name in re.findall(r"(?m)^\| (.*?) \|", table)[1:]]
     print(_table(("source", "kind"), [(name, f"[{kind}]({link})") for name, kind, link in rows]))
 
 
@@ -118,7 +118,7 @@ def _entry(name: str, thing, level: int = 3, signature: bool = True) -> Iterator
     if signature and not (inspect.isclass(thing) and issubclass(thing, Exception)):
         yield f"```text\n{_signature(f'nv.{name}', thing)}\n```"
     text = inspect.cleandoc(thing.__doc__)
-    for paragraph in text.split("\n\n"):
+    for paragraph in re.split(r"\n\n(?! {8})", text):  # a method stays with its class
         heading, _, body = paragraph.partition(":\n")
         if heading in ("Args", "Attributes"):
             entries = (
