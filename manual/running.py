@@ -111,7 +111,7 @@ def _chosen(printed: str, headings: str) -> str:
         if not found:
             raise RuntimeError(f"No section starts with {heading!r} in:\n{printed}")
         chosen += found
-    return "\n\n".join(chosen)
+    return "\n\n".join(dict.fromkeys(chosen))
 
 
 def _picture(pyplot: types.ModuleType, page: Path, name: str, words: str) -> str:

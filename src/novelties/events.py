@@ -11,7 +11,7 @@ import polars as pl
 
 from novelties.errors import InputError, one_of
 from novelties.support import glimpses, memory
-from novelties.support.columns import Column, as_series, encode, first_meetings, lookup
+from novelties.support.columns import Column, Meetings, as_series, encode, first_meetings, lookup
 from novelties.support.forks import require_threads
 from novelties.support.formatting import visible
 from novelties.support.jit import Array
@@ -253,9 +253,7 @@ class Events:
 
         A history without users is one person's. Events of unknown users are all kept.
         """
-        if self._users is None:
-            return subset(self, self._items.births())
-        return subset(self, first_meetings(self._users, self._items) | (self._users.codes < 0))
+        return _firsts(self, first_meetings)
 
     def by_user(self) -> Mapping[Any, Events]:
         """A lazy mapping from name to `Events`, most active first, without the unknown users."""
@@ -355,11 +353,19 @@ def subset(events: Events, rows: Array | slice) -> Events:
     )
 
 
-def clustering_sequence(events: Events, sequence: str | None) -> tuple[Events, str]:
+def _firsts(events: Events, meetings: Meetings) -> Events:
+    if events._users is None:
+        return subset(events, events._items.births())
+    return subset(events, meetings(events._users, events._items) | (events._users.codes < 0))
+
+
+def clustering_sequence(
+    events: Events, sequence: str | None, meetings: Meetings = first_meetings
+) -> tuple[Events, str]:
     """The events on which clustering is measured, and the name of that choice."""
     require_events(events)
     name = one_of("sequence", events.sequence if sequence is None else sequence, SEQUENCES)
-    return (events.first_per_user() if name == "first" else events), name
+    return (_firsts(events, meetings) if name == "first" else events), name
 
 
 def named_rows(events: Events, start: int, stop: int) -> pl.DataFrame:

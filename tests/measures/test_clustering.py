@@ -62,6 +62,14 @@ def test_the_longest_history_does_not_overflow():
     assert counter.finish().mean_entropy == pytest.approx(naive.label_entropy(places, length))
 
 
+def test_an_analysis_shares_the_first_meetings_without_mixing_them_up():
+    events = nv.Events(list("aabbacbca") * 9, users=["u", "v", None] * 27)
+    result = nv.analyze(events, shuffles=0, sequence="first")
+    known = {(item, place % 3) for place, item in enumerate("aabbacbca") if place % 3 < 2}
+    assert result.pair_heaps.distinct[-1] == len(known)
+    assert result.to_dict()["entropy"] == nv.entropy(events, sequence="first").to_dict()
+
+
 def test_clustering_defaults_to_first_meetings_where_there_are_labels_and_users():
     events = nv.Events(list("aabbc"), labels=list("xxxxy"), users=list("uuuvv"))
     assert (nv.entropy(events).events, nv.entropy(events).k.tolist()) == (4, [3])

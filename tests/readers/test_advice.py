@@ -64,6 +64,13 @@ CASES = {
     "no item": (table(hue=THINGS, when=IN_ORDER), {}, "--item hue", "item", THINGS),
     "sentences": (table(n=IDS, said=SENTENCES), {"item": "said"}, "--text said", "item", WORDS),
     "a title and a text": (table(title=THINGS, body=SENTENCES), {}, "--text body", "item", WORDS),
+    "a long title and a speech": (
+        table(title=["On the order of the day and its rules."] * 60, speech=SENTENCES),
+        {},
+        "--text speech",
+        "item",
+        WORDS,
+    ),
     "lists": (
         table(n=IDS, genres=["a|b"] * 60),
         {"item": "genres"},

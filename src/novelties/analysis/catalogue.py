@@ -48,7 +48,7 @@ CATALOGUE = [
     Measure("zipf", lambda s: zipf(s.events), GROWTH),
     Measure("label_heaps", _of_labels(heaps), GROWTH),
     Measure("label_zipf", _of_labels(zipf), GROWTH),
-    Measure("pair_heaps", lambda s: pair_heaps(s.events), GROWTH),
+    Measure("pair_heaps", lambda s: pair_heaps(s.events, s.meetings), GROWTH),
     Measure(
         "higher_heaps",
         lambda s: higher_heaps(s.events, orders=s.orders) if s.orders > 1 else None,

@@ -9,7 +9,7 @@ from novelties.measures.heaps import Heaps, heaps_from_births
 from novelties.plots import Chart, Series
 from novelties.results.sections import Section
 from novelties.results.setting import Setting
-from novelties.support.columns import first_meetings
+from novelties.support.columns import Meetings, first_meetings
 from novelties.support.formatting import number
 
 
@@ -42,9 +42,9 @@ class PairHeaps(Heaps):
         return [Section(title, [] if self.beta is None else [sentence], figures=[chart])]
 
 
-def pair_heaps(events: Events) -> PairHeaps | None:
+def pair_heaps(events: Events, meetings: Meetings = first_meetings) -> PairHeaps | None:
     """None without several users."""
     if (users := user_column(events)) is None or users.distinct < 2:
         return None
-    births = np.flatnonzero(first_meetings(users, item_column(events)))
+    births = np.flatnonzero(meetings(users, item_column(events)))
     return PairHeaps(**vars(heaps_from_births(births, len(events), of="pairs")))

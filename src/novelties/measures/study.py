@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from novelties.events import Events, clustering_sequence, label_column, user_column
 from novelties.measures.clustering import Clustering, clustering
 from novelties.measures.nulls import default_shuffles
+from novelties.support.columns import Column, first_meetings
+from novelties.support.jit import Array
 from novelties.support.seeds import child_seed
 
 
@@ -26,13 +30,20 @@ class Study:
         period: str | None = None,
     ) -> None:
         self.events, self.orders, self.period, self._seed = events, orders, period, seed
-        self.measured, self.sequence = clustering_sequence(events, sequence)
+        self._met: Array | None = None
+        self.measured, self.sequence = clustering_sequence(events, sequence, self.meetings)
         self.shuffles = default_shuffles(len(self.measured)) if shuffles is None else shuffles
         self._clustering: Clustering | None = None
 
     def seed(self, stream: int) -> int:
         """A measure that draws takes a stream that no other has."""
         return child_seed(self._seed, stream)
+
+    def meetings(self, users: Column, items: Column) -> Array:
+        """`first_meetings` in this history, found once and kept at a bit an event."""
+        if self._met is None:
+            self._met = np.packbits(first_meetings(users, items))
+        return np.unpackbits(self._met, count=len(users)).view(np.bool_)
 
     @property
     def clustering(self) -> Clustering:

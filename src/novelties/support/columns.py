@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -128,6 +128,9 @@ def concatenate(columns: Sequence[Column]) -> Column:
         row += len(column)
         name += column.distinct
     return Column(codes, merged.distinct, merged.names)
+
+
+Meetings = Callable[[Column, Column], Array]  # `first_meetings`, or one that keeps its answer
 
 
 def first_meetings(users: Column, items: Column) -> Array:

@@ -224,10 +224,21 @@ def test_no_other_file_is_opened(read, tmp_path):
         ("<line 1> Sing of the wrath\n" * 9, {}, "HTML or XML tags"),
         ("The/DT ferry/NN left/VBD early/RB ./.\n" * 9, {}, "word classes"),
         ("The \\emph{ferry} left early.\n" * 9, {}, "TeX"),
+        (".. note::\n\n   The ferry left.\n\n.. _later:\n", {}, "pandoc -f rst"),
+        ("Subject: The\n ferry\nMessage-ID: <1@a>\n\nIt left early.\n", {}, "It is e-mail"),
     ],
 )
 def test_markup_that_is_read_as_text_gets_a_warning(warned, content, options, advice):
     assert advice in warned(content, **options)
+
+
+def test_a_wikis_markup_is_no_web_page_for_starting_with_a_tag(tmp_path):
+    (path := tmp_path / "ferry.mediawiki").write_text("<pre>The</pre> <b>ferry</b> ==left==\n" * 9)
+    assert "pandoc -f mediawiki" in " ".join(nv.read(path).origin["warnings"])
+
+
+def test_a_letter_with_a_heading_is_no_email(warned):
+    assert not warned("Subject: the ferry\n\nIt left the harbour before dawn, as it always did.\n")
 
 
 def test_a_few_italics_in_a_book_get_no_warning(warned):

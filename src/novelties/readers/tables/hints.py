@@ -59,9 +59,10 @@ def about_the_item(casting: Casting) -> str | None:
     if len(roles.item) > 1:
         return None
     if roles.kind == "table" and evidence.holds_sentences(sample, item):
+        texts = [flag for flag in instead(casting) if flag[0] == "--text" and why == GUESSED]
         return (
             f"The cells of {item!r} look like sentences, and each was taken whole as one item. "
-            f"To count their words, give {spelled(('--text', item))} in place of --item."
+            f"To count words, give {spelled(('--text', item), *texts)} in place of --item."
         )
     if roles.kind == "table" and (mark := _list_mark(sample, item)):
         return (

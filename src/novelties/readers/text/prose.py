@@ -119,7 +119,10 @@ def _doubt_of_markup(source: Source, options: Options) -> str | None:
             what, remedy = signs.UNREAD[name]
             return f"It is {what}, {counted} {remedy}"
         return f"It looks like {name}, {counted} To read only its text, use --format {name}."
-    if traces := signs.traces_of_markup(decoding.preview(source, options.encoding)):
+    start = decoding.preview(source, options.encoding)
+    if light := signs.light_markup(source, start):
+        return f"It is {light[0]}, {counted} {light[1]}"
+    if traces := signs.traces_of_markup(start):
         return (
             f"It has many {traces}, {counted} Take them out first. "
             "For tags, --format html or --format xml does that."

@@ -78,6 +78,18 @@ _TRACES = {
     "terminal codes": re.compile("\x1b\\[|\x08"),
     "wiki links or templates": re.compile(r"\[\[\w|\{\{\w"),
 }
+# Markup that is mostly words, so it is read with a warning: its endings, and its name in pandoc.
+_LIGHT = {
+    "MediaWiki's markup": ((".wiki", ".mediawiki", ".wikitext"), "mediawiki"),
+    "reStructuredText": ((".rst", ".rest"), "rst"),
+    "Org's markup": ((".org",), "org"),
+    "Textile": ((".textile",), "textile"),
+}
+_DIRECTIVE = re.compile(r"(?m)^\.\. (?:[\w-]++::|_[\w -]++:)")
+_MAIL = re.compile(
+    r"(?i)(?:From \S.*+\n)?(?:(?!message-id:|mime-version:)(?:[\w-]++:|[ \t]).*+\n)*+"
+    r"(?:message-id|mime-version):"
+)
 _ENOUGH = 1 << 13  # characters, for the signs that go by a share of all
 
 
@@ -107,7 +119,7 @@ def format_of(source: Source, encoding: str | None) -> str | None:
     if _WIKI_EXTRACT.match(text):
         return "wikiextractor"
     if root in _FRAGMENTS.split() and source.suffix != ".xml" and traces_of_markup(text):
-        return "html"
+        return None if light_markup(source, text) else "html"
     return None if root else _lightly_marked_format(source, text, encoding)
 
 
@@ -118,6 +130,17 @@ def traces_of_markup(text: str) -> str | None:
     for what, trace in _TRACES.items():
         if len(trace.findall(text)) > max(3, words / 30):
             return what
+    return None
+
+
+def light_markup(source: Source, text: str) -> tuple[str, str] | None:
+    """What a text is written in, if its markup is left in for want of a reader, and what to do."""
+    if _MAIL.match(text[:_ENOUGH]):
+        return "e-mail", "Save the bodies of the messages as plain text."
+    ending = ".rst" if len(_DIRECTIVE.findall(text[:_ENOUGH])) >= 2 else source.suffix
+    for what, (endings, name) in _LIGHT.items():
+        if ending in endings:
+            return what, _PANDOC.replace("pandoc", f"pandoc -f {name}")
     return None
 
 
