@@ -123,3 +123,25 @@ def test_kinship_on_both_sides_of_its_level():
     assert f"? Not detected: {facts}" in said(test, significant=False)
     assert "or is its mother or child" in said(test, mothers_known=True)
     assert "no verdict, because so." in said(test, significant=None, reason="so")
+
+
+def test_no_lift_across_breaks_is_quoted_beside_a_lift_that_was_not_detected():
+    breaks = {"across_breaks": 1.08, "across_breaks_interval": (1.04, 1.12)}
+    assert "after a break" in answer(1.2, 1.1, 1.3, True, **breaks)
+    assert "after a break" not in answer(1, 0.9, 1.1, False, **breaks)
+    assert "after a break" not in answer(1.2, 1.1, 1.3, True)
+
+
+@pytest.mark.parametrize(
+    ("changes", "visit"),
+    [
+        ({}, "of one label or at one time."),
+        ({"labelled": False}, "of one item or at one time."),
+        ({"labelled": False, "_prose": True}, "of one item."),
+    ],
+)
+def test_the_page_says_what_a_step_is_in_this_history(changes, visit):
+    sections = sections_of(replace(planted(), **changes))
+    details = " ".join(sections[0].details)
+    assert f"A step is one visit: events in a row {visit}" in details
+    assert [section.in_summary for section in sections] == [True, False]
