@@ -210,5 +210,10 @@ def test_a_real_history_lies_near_its_runs(shared):
     events = nv.read(shared / "data/tags/hetrec-user_taggedmovies-timestamps.dat")
     found = fitted(events)
     check = check_model(events, "memory", found.model, 39, 1)
-    assert max(curve.distance for curve in check.curves.values()) < 2.5
+    # Runs that run away would widen the bands, and so make any distance look small.
+    sizes = [found.model.simulate(len(events), seed).distinct for seed in range(20)]
+    assert sizes == pytest.approx([events.distinct] * 20, rel=0.2)
+    distances = {name: curve.distance for name, curve in check.curves.items()}
+    assert distances.pop("entropy") == pytest.approx(4.5, abs=0.7)  # the misfit in the manual
+    assert max(distances.values()) < 2.5
     assert found.gain > 2.1
