@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import resource
 import statistics
 from collections.abc import Iterator
 from functools import partial
@@ -11,7 +10,7 @@ import numpy as np
 import psutil
 
 import novelties as nv
-from benchmarks.harness import Row, alone, seconds
+from benchmarks.harness import Row, alone, peak, seconds
 from novelties.models import Model
 
 STEPS = 10**7
@@ -51,7 +50,7 @@ def peak_bytes(model: Model, steps: int) -> float:
     model.simulate(1000, 1)
     before = psutil.Process().memory_info().rss
     model.simulate(steps, 1)
-    return max(1, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+    return max(1, peak() - before)
 
 
 def floor(steps: int) -> float:

@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 
 import novelties as nv
-from benchmarks.harness import DATA, Row, alone, seconds
+from benchmarks.harness import DATA, Row, alone, peak, seconds
 
 _VOCABULARY = 550_000  # as in the paper's corpus
 _WORDS_A_LINE = 12
@@ -64,14 +64,9 @@ def write_page(page: Path, text: str) -> Path:
 def added_memory(path: Path, small: Path) -> float:
     """The megabytes by which reading raises the peak, once the libraries are loaded."""
     nv.read(small)
-    before = peak_megabytes()
+    before = peak()
     nv.read(path)
-    return peak_megabytes() - before
-
-
-def peak_megabytes() -> float:
-    """Unlike `getrusage`, this does not inherit the peak of the parent process."""
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1e3
+    return (peak() - before) / 1e6
 
 
 def documents() -> Iterator[Row]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 import re
-import resource
 import subprocess
 import sys
 import tempfile
@@ -20,7 +19,7 @@ import polars as pl
 import py7zr
 
 import novelties as nv
-from benchmarks.harness import DATA, Row, alone, seconds
+from benchmarks.harness import DATA, Row, alone, peak, seconds
 from novelties.readers import wiki
 from novelties.readers.opening.paths import find_files
 from novelties.readers.options import Options
@@ -133,13 +132,6 @@ def write_share(path: Path, share: float) -> None:
                 )
             file.write("</page>")
         file.write("</mediawiki>")
-
-
-def peak() -> int:
-    """The most bytes that this process has held. On Linux, getrusage counts its parent's too."""
-    if sys.platform == "linux":
-        return 1024 * int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def merge_cost(scale: float) -> tuple[float, int]:
