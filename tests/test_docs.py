@@ -42,7 +42,7 @@ def test_formulas_become_mathml_or_stop_the_build():
 
 
 def test_the_commands_shown_exist_with_their_flags():
-    shown = re.findall(r"(?m)^\$ novelties (\w+)(.*)", "".join(PAGES.values()))
+    shown = re.findall(r"(?m)^\w*\$ novelties (\w+)(.*)", "".join(PAGES.values()))
     assert shown
     for name, rest in shown:
         flags = {flag for p in COMMANDS[name].params for flag in (*p.opts, *p.secondary_opts)}
